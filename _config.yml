@@ -1,0 +1,35 @@
+title: Comovement and Contagion
+author: The Comovement and Contagion authors
+copyright: "2026"
+only_build_toc_files: true
+exclude_patterns: [".*", "_build"]
+
+execute:
+  execute_notebooks: force
+  timeout: 600
+  stderr_output: error
+
+html:
+  use_repository_button: false
+  use_issues_button: false
+
+sphinx:
+  extra_extensions:
+    - sphinx-mathjax-offline
+    - sphinx.ext.autodoc
+    - sphinx.ext.napoleon
+  config:
+    nb_execution_raise_on_error: true
+    nb_execution_show_tb: true
+    nb_merge_streams: true
+    myst_heading_anchors: 3
+    napoleon_use_param: false
+    napoleon_use_rtype: false
+    napoleon_use_ivar: true
+    # Docstrings name types informally ("Series or array"), so those names are not links.
+    nitpick_ignore_regex: [["py:(class|obj|exc)", ".*"]]
+    autodoc_typehints: none
+    html_static_path: [book/_static]
+    html_css_files: [book.css]
+    html_theme_options:
+      navbar_persistent: []

@@ -1,0 +1,1 @@
+"""What every method shares: input checks, result types, resampling and parallel work."""

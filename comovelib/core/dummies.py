@@ -1,0 +1,89 @@
+"""Checks of crisis dates and other 0/1 inputs."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from comovelib.core.sample import Sample, is_labelled
+from comovelib.core.warnings import SmallSampleWarning, warn
+
+MIN_DAYS = 10
+
+
+def dummy_frame(values: Any, name: str, sample: Sample) -> pd.DataFrame:
+    """Columns of zeros and ones on the sample's rows, each with days on both sides."""
+    frame = sample.align(values, name)
+    if not frame.isin([0, 1]).all(axis=None):
+        raise ValueError(f"{name} must hold only True and False, or 1 and 0. Threshold it first.")
+    for days in frame.sum().astype(int):
+        if days in (0, len(sample)):
+            raise ValueError(
+                f"{name} marks {'no' if days == 0 else 'all the'} days of the sample "
+                f"({sample.index[0]} to {sample.index[-1]}), so there is nothing to compare. "
+                "Choose days that cover a part of it."
+            )
+        if min(days, len(sample) - days) < MIN_DAYS:
+            raise ValueError(
+                f"{name} marks {days} of {len(sample)} days. Choose it so that at least "
+                f"{MIN_DAYS} days fall on each side."
+            )
+    labels = [c if isinstance(c, str) else f"dummy{i + 1}" for i, c in enumerate(frame.columns)]
+    return frame.set_axis(labels, axis=1)
+
+
+def require_independent(dummies: np.ndarray, name: str) -> None:
+    design = np.column_stack([np.ones(len(dummies)), dummies])
+    if np.linalg.matrix_rank(design) < design.shape[1]:
+        raise ValueError(
+            f"{name} are collinear: one repeats the others, or together they add to a constant. "
+            "Drop one."
+        )
+
+
+def crisis_mask(crisis: Any, sample: Sample, *, thin: int) -> np.ndarray:
+    """Crisis days from a mask or from (start, end) dates; warns below `thin` days a regime."""
+    if not is_labelled(crisis) and np.asarray(crisis, dtype=object).shape[-1:] in [(2,), (0,)]:
+        crisis = pd.Series(_within(crisis, sample.index), index=sample.index)
+    frame = dummy_frame(crisis, "crisis", sample)
+    if frame.shape[1] != 1:
+        raise ValueError("crisis must be one boolean mask or a list of (start, end) dates.")
+    mask = frame.to_numpy(dtype=bool)[:, 0]
+    for regime, days in (("crisis", mask.sum()), ("tranquil", (~mask).sum())):
+        if days < thin:
+            warn(
+                f"Only {days} {regime} days; below {thin} the standard errors are rough. "
+                "Widen or pool the windows in crisis.",
+                SmallSampleWarning,
+            )
+    return mask
+
+
+def _within(windows: Any, index: pd.Index) -> np.ndarray:
+    if not isinstance(index, pd.DatetimeIndex | pd.PeriodIndex):
+        raise ValueError(
+            "crisis is given as dates, but the returns have no dates. "
+            "Pass Series with a DatetimeIndex, or a boolean mask."
+        )
+    mask = np.zeros(len(index), dtype=bool)
+    for start, end in np.asarray(windows, dtype=object).reshape(-1, 2):
+        try:
+            # Text goes to pandas as it is, so that "2008-10" means the whole month.
+            first, last = (d if isinstance(d, str) else _naive(d) for d in (start, end))
+            days = index.slice_indexer(first, last)
+            backwards = pd.Timestamp(first) > pd.Timestamp(last) and days.start >= days.stop
+        except (TypeError, ValueError, KeyError):
+            raise ValueError(
+                f"crisis has a window that is not two dates: ({start!r}, {end!r}). "
+                "Write it like ('2008-09-01', '2008-10-31')."
+            ) from None
+        if backwards:
+            raise ValueError(f"crisis has a window from {start} back to {end}. Swap the dates.")
+        mask[days] = True
+    return mask
+
+
+def _naive(date: Any) -> pd.Timestamp:
+    if isinstance(date, int | float):
+        raise TypeError
+    return pd.Timestamp(date).tz_localize(None)

@@ -1,0 +1,212 @@
+"""The one way in for data: check return series, and put them on common rows in time order."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from comovelib.core.warnings import DataWarning, warn
+
+
+def is_labelled(values: Any) -> bool:
+    return isinstance(values, pd.Series | pd.DataFrame)
+
+
+def _numbers(values: Any, name: str) -> np.ndarray:
+    """A two-dimensional float64 copy, with NaN for missing values."""
+    try:
+        values = values if is_labelled(values) else np.asarray(values)
+        dtypes = values.dtypes if isinstance(values, pd.DataFrame) else [values.dtype]
+        if any(dtype.kind in "mMc" for dtype in dtypes):
+            raise TypeError("it holds dates or complex numbers")
+        if values.ndim not in (1, 2):
+            raise TypeError(f"it has {values.ndim} dimensions")
+        if is_labelled(values):
+            values = values.to_numpy(dtype=float, na_value=np.nan)
+        numbers = np.array(values, dtype=float, order="C")
+    except (TypeError, ValueError) as error:
+        raise ValueError(
+            f"{name} must be a series or table of numbers ({error}). "
+            "Move dates to the index and drop columns of text."
+        ) from None
+    return numbers[:, None] if numbers.ndim == 1 else numbers
+
+
+def numeric_frame(values: Any, name: str) -> pd.DataFrame:
+    """A float64 copy of a Series, DataFrame or array."""
+    numbers = _numbers(values, name)
+    if not is_labelled(values):
+        return pd.DataFrame(numbers)
+    return pd.DataFrame(numbers, values.index, pd.DataFrame(values).columns)
+
+
+def _zone_free(index: pd.Index) -> pd.Index:
+    """Daily stamps keep their local date, so that markets align; finer ones become UTC."""
+    if index.inferred_type in ("date", "datetime"):
+        index = pd.DatetimeIndex(index)
+    if not isinstance(index, pd.DatetimeIndex) or index.tz is None:
+        return index
+    local = index.tz_localize(None)
+    return local if local.is_normalized else index.tz_convert(None)
+
+
+def _time_order(index: pd.Index, name: str) -> pd.Index:
+    """Dates in order. Other labels keep the order that they came in."""
+    if index.has_duplicates:
+        label = index[index.duplicated()][0]
+        raise ValueError(f"{name} has more than one row for {label}. Keep one row a date.")
+    if not isinstance(index, pd.DatetimeIndex | pd.PeriodIndex) or index.is_monotonic_increasing:
+        return index
+    if index.hasnans:
+        raise ValueError(f"{name} has a row without a date. Drop that row.")
+    return index.sort_values()
+
+
+def in_time_order(frame: pd.DataFrame, name: str) -> pd.DataFrame:
+    index = _zone_free(frame.index)
+    return frame.set_axis(index).reindex(_time_order(index, name))
+
+
+def _require_finite(values: np.ndarray, index: pd.Index, name: str) -> None:
+    if not np.isfinite(values).all():
+        bad = ~np.isfinite(values).reshape(len(index), -1).all(axis=1)
+        raise ValueError(
+            f"{name} has NaN or infinite values in {bad.sum()} of its rows, first at "
+            f"{index[bad][0]}. Drop those rows; log_returns does so for holidays."
+        )
+
+
+@dataclass(frozen=True)
+class Sample:
+    """Checked returns, one column a series, and the rows that side inputs must match."""
+
+    values: np.ndarray
+    index: pd.Index
+    names: tuple[str, ...]
+    given_index: pd.Index  # the first argument's rows, in the order the caller had them
+
+    def __len__(self) -> int:
+        return len(self.index)
+
+    def column(self, position: int) -> np.ndarray:
+        return np.ascontiguousarray(self.values[:, position])
+
+    def align(self, values: Any, name: str) -> pd.DataFrame:
+        """A side input on this sample's rows: by label if it has labels, else by position."""
+        frame = numeric_frame(values, name)
+        positional = not is_labelled(values) or (
+            self.index.equals(pd.RangeIndex(len(frame))) and frame.index.dtype.kind != "i"
+        )
+        if not positional:
+            index = _zone_free(frame.index)
+            _time_order(index, name)
+        elif len(frame) in (len(self.given_index), len(self)):
+            index = self.given_index if len(frame) == len(self.given_index) else self.index
+        else:
+            raise ValueError(
+                f"{name} has {len(frame)} rows but the returns have {len(self)}. "
+                "Give one row for each return."
+            )
+        rows = index.get_indexer(self.index)
+        if (rows < 0).any():
+            raise ValueError(
+                f"{name} has no value for {(rows < 0).sum()} of the returns' rows, first "
+                f"{self.index[rows < 0][0]}. Reindex it to the returns."
+            )
+        numbers = frame.to_numpy()[rows]
+        _require_finite(numbers, self.index, name)
+        return pd.DataFrame(numbers, self.index, frame.columns)
+
+
+def series_sample(
+    *, min_rows: int, distinct: bool = True, wide: str | None = None, **arguments: Any
+) -> Sample:
+    """Check one series for each keyword, and align them on the rows that they share.
+
+    The argument named by `wide` may have several columns. With `distinct`, two columns that
+    are the same up to scale give a warning.
+    """
+    tables = {name: _numbers(values, name) for name, values in arguments.items()}
+    indexes = {name: _zone_free(v.index) for name, v in arguments.items() if is_labelled(v)}
+    model = next(iter(indexes or tables))
+    given_index = indexes.get(model, pd.RangeIndex(len(tables[model])))
+    index = _time_order(given_index, model)
+    for name, table in tables.items():
+        if table.shape[1] == 0 or (table.shape[1] > 1 and name != wide):
+            raise ValueError(f"{name} has {table.shape[1]} columns. Pass a single series.")
+        if name not in indexes and len(table) != len(given_index):
+            raise ValueError(
+                f"{name} has {len(table)} rows but {model} has {len(given_index)}. "
+                "Pass equal lengths, or Series, which align on their dates."
+            )
+        if not indexes.setdefault(name, given_index).equals(given_index):
+            index = index[index.isin(_time_order(indexes[name], name))]
+
+    together = " and ".join(tables)
+    if index.empty and len(given_index):
+        raise ValueError(f"{together} have no index labels in common. Pass overlapping dates.")
+    if len(index) < min_rows:
+        raise ValueError(
+            f"Too few rows in {together}: {len(index)}, where this method needs at least "
+            f"{min_rows}. Use a longer sample."
+        )
+
+    columns, names = {}, []
+    for name, table in tables.items():
+        rows = slice(None) if indexes[name].equals(index) else indexes[name].get_indexer(index)
+        labels = _labels(arguments[name], name, table.shape[1])
+        for j, label in enumerate(labels):
+            described = name if len(labels) == 1 else f"{name} column {j + 1} ({label})"
+            columns[described] = np.ascontiguousarray(table[rows, j])
+            _check_column(columns[described], index, described)
+        names += labels
+    if distinct:
+        _check_distinct(columns)
+    return Sample(np.column_stack(list(columns.values())), index, tuple(names), given_index)
+
+
+def table_sample(
+    table: Any, *, min_rows: int, name: str = "returns", distinct: bool = True
+) -> Sample:
+    """Check a table with one column for each asset."""
+    return series_sample(wide=name, min_rows=min_rows, distinct=distinct, **{name: table})
+
+
+def _labels(values: Any, name: str, columns: int) -> list[str]:
+    if isinstance(values, pd.DataFrame) and not isinstance(values.columns, pd.RangeIndex):
+        return [str(label) for label in values.columns]
+    if isinstance(values, pd.Series) and isinstance(values.name, str):
+        return [values.name]
+    return [name] if columns == 1 else [f"{name} {j + 1}" for j in range(columns)]
+
+
+def _check_column(values: np.ndarray, index: pd.Index, name: str) -> None:
+    _require_finite(values, index, name)
+    low, high = values.min(), values.max()
+    if high - low <= 1e-12 * max(abs(low), abs(high)):
+        raise ValueError(f"{name} is constant. Pass returns that vary.")
+    if low > 0:
+        centred = values - values.mean()
+        if centred[1:] @ centred[:-1] > 0.9 * (centred @ centred):
+            warn(
+                f"{name} is always positive and very persistent, like prices. "
+                "If it is prices, convert it with log_returns.",
+                DataWarning,
+            )
+
+
+def _check_distinct(columns: dict[str, np.ndarray]) -> None:
+    seen: dict[str, np.ndarray] = {}
+    for name, values in columns.items():
+        centred = values - values.mean()
+        unit = centred / np.linalg.norm(centred)
+        for other, earlier in seen.items():
+            if abs(unit @ earlier) > 1 - 1e-12:
+                warn(
+                    f"{other} and {name} are identical up to scale, so a test between them "
+                    "means nothing. Pass different series.",
+                    DataWarning,
+                )
+                return
+        seen[name] = unit

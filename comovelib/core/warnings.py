@@ -1,0 +1,38 @@
+"""Named warnings for results that exist but should be doubted."""
+
+import inspect
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+
+class ComovementWarning(UserWarning):
+    """Base class of the library's warnings."""
+
+
+class DataWarning(ComovementWarning):
+    """The input is usable, but is probably not what was meant."""
+
+
+class SmallSampleWarning(ComovementWarning):
+    """Too few days or events for the large-sample approximation to be trusted."""
+
+
+class FitWarning(ComovementWarning):
+    """A fit did not converge, ended on the edge of its range, or is weakly identified."""
+
+
+def warn(message: str, category: type[ComovementWarning]) -> None:
+    """Warn at the first caller outside the library, however deep the call."""
+    frame, level = inspect.currentframe(), 1
+    while frame is not None and frame.f_globals.get("__name__", "").startswith("comovelib."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, stacklevel=level)
+
+
+@contextmanager
+def silenced() -> Iterator[None]:
+    """Ignore the library's own warnings, as a simulation of hard cases must."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", ComovementWarning)
+        yield

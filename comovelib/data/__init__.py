@@ -1,0 +1,1 @@
+"""Shipped prices, and the step from prices to returns."""

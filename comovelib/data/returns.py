@@ -1,0 +1,65 @@
+"""Returns from prices, when markets keep different holidays."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from comovelib.core.arguments import check_choice
+from comovelib.core.sample import in_time_order, numeric_frame
+
+
+def log_returns(prices: Any, *, holidays: str = "drop") -> Any:
+    """Continuously compounded returns in per cent, on days common to all the columns.
+
+    Parameters
+    ----------
+    prices : DataFrame, Series or array
+        One column an asset, with NaN on days when its market was closed. A day on which every
+        market was closed is passed over, like a weekend.
+    holidays : {"drop", "average", "cumulate"}
+        What to do on the day after one market was closed and another open. ``"drop"`` leaves
+        it out, so that all markets were open on each day kept and on the day before (Cappiello
+        et al., 2014, section 3). ``"average"`` takes each market's return since the last
+        common day and divides by the number of trading days spanned (their footnote 14).
+        ``"cumulate"`` does not divide.
+
+    Returns
+    -------
+    DataFrame or Series
+        Returns in time order, without NaN. One-dimensional prices give a Series.
+
+    Examples
+    --------
+    >>> prices = pd.DataFrame({"a": [100, 101, 102, 103, 104], "b": [50, 51, None, 53, 54]})
+    >>> cl.log_returns(prices).round(2)
+          a     b
+    1  1.00  1.98
+    4  0.97  1.87
+    """
+    check_choice(holidays, "holidays", ("drop", "average", "cumulate"))
+    frame = in_time_order(numeric_frame(prices, "prices"), "prices").dropna(how="all")
+    unusable = ((frame <= 0) | np.isinf(frame)).to_numpy()
+    if unusable.any():
+        row, column = np.argwhere(unusable)[0]
+        raise ValueError(
+            f"prices must be positive and finite, but column {frame.columns[column]!r} is "
+            f"{frame.iat[row, column]} at {frame.index[row]}. Pass price levels, not returns, "
+            "and set any bad value to NaN."
+        )
+
+    common = np.flatnonzero(frame.notna().all(axis=1))
+    returns = 100 * np.log(frame.iloc[common]).diff().iloc[1:]
+    days_spanned = np.diff(common)
+    if holidays == "drop":
+        returns = returns.loc[days_spanned == 1]
+    elif holidays == "average":
+        returns = returns.div(days_spanned, axis=0)
+    if returns.empty:
+        raise ValueError(
+            "prices has no two consecutive days on which every column has a value. "
+            "Select columns whose dates overlap."
+        )
+    if np.ndim(prices) == 1:
+        return pd.Series(returns.iloc[:, 0]).rename(getattr(prices, "name", None))
+    return returns
