@@ -1,0 +1,1 @@
+"""Each method timed beside its baseline, in one run and on one thread."""

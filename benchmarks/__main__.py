@@ -1,0 +1,30 @@
+"""The command behind ``make bench``. It fails if a figure is outside its required range."""
+
+import sys
+from importlib import import_module
+
+from threadpoolctl import threadpool_limits
+
+from comovelib.core.warnings import silenced
+
+SUITES = ["box"]
+
+
+def main(names: list[str]) -> int:
+    if unknown := set(names) - set(SUITES):
+        sys.exit(f"No benchmark named {', '.join(unknown)}; there are {', '.join(SUITES)}.")
+    failures = 0
+    for name in names or SUITES:
+        suite = import_module(f"benchmarks.{name}")
+        with threadpool_limits(1), silenced():
+            for finding in suite.run():
+                mark = "" if finding.holds else "  OUT OF RANGE"
+                print(
+                    f"{finding.what:<72}{finding.value:>10.4g}  {finding.detail}{mark}", flush=True
+                )
+                failures += not finding.holds
+    return int(failures > 0)
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))

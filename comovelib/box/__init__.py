@@ -1,0 +1,1 @@
+"""The comovement box of Cappiello, Gérard, Kadareja and Manganelli (2014)."""

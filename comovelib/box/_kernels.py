@@ -1,0 +1,254 @@
+"""CAViaR by profiling. Given b2 the model is a linear quantile regression, solved exactly.
+
+Arrays of regressors have one row a regressor, so that loops over days are contiguous. Returns
+are standardised before they get here, which gives the tolerances their meaning.
+"""
+
+import numpy as np
+from numba import njit
+
+MAX_PERSISTENCE = 0.999
+GRID_POINTS = 40
+TOLERANCE = 1e-6  # of the search, in atanh(b2)
+GOLDEN = (3 - 5**0.5) / 2
+# Sums may be reordered and fused, which lets them vectorise; infinities keep their meaning.
+FAST = {"reassoc", "contract"}
+
+
+@njit(cache=True, nogil=True, fastmath=FAST)
+def smooth(values: np.ndarray, b2: float, gain: float, out: np.ndarray) -> None:
+    """out[t] = b2 out[t-1] + gain values[t], from zero."""
+    level = 0.0
+    # The 1e-100 keeps a dummy's decaying tail out of the slow denormal range. Two days a step
+    # halve the chain of dependent operations.
+    for t in range(0, len(values) - 1, 2):
+        first, second = gain * values[t] + 1e-100, gain * values[t + 1]
+        out[t] = b2 * level + first
+        level = (b2 * b2) * level + (b2 * first + second)
+        out[t + 1] = level
+    if len(values) % 2:
+        out[-1] = b2 * level + gain * values[-1]
+
+
+@njit(cache=True, nogil=True, fastmath=FAST, error_model="numpy")
+def _line_search(
+    residual: np.ndarray, rate: np.ndarray, side: np.ndarray, slope: float, steps: np.ndarray
+) -> int:
+    """Walk along an edge past zero residuals until the loss stops falling; -1 if it never does.
+
+    The rows passed on the way change `side`.
+    """
+    for t in range(len(residual)):
+        steps[t] = abs(residual[t] / rate[t]) if side[t] * rate[t] > 1e-11 else np.inf
+    while True:
+        row, nearest = -1, np.inf
+        for t in range(len(steps)):
+            if steps[t] < nearest:
+                row, nearest = t, steps[t]
+        if row < 0:
+            return -1
+        slope += abs(rate[row])
+        if slope >= -1e-12:
+            return row
+        side[row], steps[row] = -side[row], np.inf
+
+
+@njit(cache=True, nogil=True, fastmath=FAST, error_model="numpy")
+def _simplex(
+    x: np.ndarray, residual: np.ndarray, pull: np.ndarray, theta: float, move: np.ndarray
+) -> bool:
+    """Minimise sum(check(residual - x'move)) - pull'move. False if that is unbounded.
+
+    Column j of `edges` moves the fit off the j-th interpolated row and keeps it on the others.
+    The walk starts with no row interpolated and with the coordinate axes for edges.
+    """
+    p, n = x.shape
+    edges, basis = np.eye(p), np.full(p, -1)
+    side = np.where(residual > 0, 1.0, -1.0)  # zero for an interpolated row
+    rate, steps, gradient = np.empty(n), np.empty(n), np.empty(p)
+    move[:] = 0.0
+    for _ in range(50 * p + n):
+        for j in range(p):
+            total = pull[j]
+            for t in range(n):
+                total += x[j, t] * (side[t] * side[t] * (theta - 0.5) + 0.5 * side[t])
+            gradient[j] = total
+
+        edge, sign, slope = -1, 0.0, -1e-9
+        for k in range(p):
+            gain = 0.0
+            for j in range(p):
+                gain += gradient[j] * edges[j, k]
+            up, down = (1 - theta - gain, theta + gain) if basis[k] >= 0 else (-gain, gain)
+            if min(up, down) < slope:
+                edge, sign, slope = k, (1.0 if up < down else -1.0), min(up, down)
+        if edge < 0:
+            return True
+
+        rate[:] = 0.0
+        for j in range(p):
+            weight = sign * edges[j, edge]
+            for t in range(n):
+                rate[t] += weight * x[j, t]
+        row = _line_search(residual, rate, side, slope, steps)
+        if row < 0:
+            return False
+        step = residual[row] / rate[row]
+        for t in range(n):
+            residual[t] -= step * rate[t]
+        if basis[edge] >= 0:
+            side[basis[edge]] = -sign
+        basis[edge], side[row] = row, 0.0
+
+        for j in range(p):
+            move[j] += step * sign * edges[j, edge]
+            edges[j, edge] /= sign * rate[row]
+        for k in range(p):
+            if k != edge:
+                overlap = 0.0
+                for j in range(p):
+                    overlap += x[j, row] * edges[j, k]
+                for j in range(p):
+                    edges[j, k] -= overlap * edges[j, edge]
+    return False
+
+
+@njit(cache=True, nogil=True, fastmath=FAST)
+def _residuals(
+    x: np.ndarray, y: np.ndarray, coefficients: np.ndarray, theta: float, out: np.ndarray
+) -> float:
+    """Write y - x'coefficients to `out` and return its check loss."""
+    for t in range(len(y)):
+        out[t] = y[t] - coefficients[0] * x[0, t]
+    for j in range(1, len(x)):
+        weight = coefficients[j]
+        for t in range(len(y)):
+            out[t] -= weight * x[j, t]
+    loss = 0.0
+    for t in range(len(y)):
+        loss += (theta - 0.5) * out[t] + 0.5 * abs(out[t])
+    return loss
+
+
+@njit(cache=True, nogil=True, fastmath=FAST)
+def quantile_regression(
+    x: np.ndarray, y: np.ndarray, theta: float, coefficients: np.ndarray, width: float
+) -> float:
+    """Improve `coefficients` in place to the exact minimum, and return the summed loss.
+
+    Only residuals within `width` of zero enter the simplex. The rest are assumed to keep their
+    sign, so that their loss is linear; if one does not, the band is widened and we go again.
+    """
+    p, n = x.shape
+    residual, moved, score = np.empty(n), np.empty(n), np.empty(n)
+    near, pull, move = np.empty(n, np.int64), np.empty(p), np.empty(p)
+    loss = _residuals(x, y, coefficients, theta, residual)
+    while True:
+        for t in range(n):
+            score[t] = (theta - (residual[t] < 0)) * (abs(residual[t]) >= width)
+        count = 0
+        for t in range(n):
+            near[count] = t
+            count += score[t] == 0
+        x_near, residual_near = np.empty((p, count)), np.empty(count)
+        for j in range(p):
+            total = 0.0
+            for t in range(n):
+                total += score[t] * x[j, t]
+            pull[j] = total
+            for i in range(count):
+                x_near[j, i] = x[j, near[i]]
+        for i in range(count):
+            residual_near[i] = residual[near[i]]
+
+        solved = _simplex(x_near, residual_near, pull, theta, move)
+        for j in range(p):
+            move[j] += coefficients[j]
+        new_loss = _residuals(x, y, move, theta, moved)
+        flipped = 0
+        for t in range(n):
+            flipped += score[t] * moved[t] < 0
+        if new_loss <= loss:
+            for j in range(p):
+                coefficients[j] = move[j]
+            residual, moved, loss = moved, residual, new_loss
+        if (solved and flipped == 0) or count == n:
+            return loss
+        width *= 2
+
+
+@njit(cache=True, nogil=True, fastmath=FAST)
+def _profile(z: float, problem: tuple, coefficients: np.ndarray) -> float:
+    """Least loss at b2 = tanh(z). Coefficients are long-run effects, which move little with b2."""
+    y, inputs, start, theta, width, x, target = problem
+    b2 = np.tanh(z)
+    decay = 1.0
+    for t in range(len(target)):
+        x[0, t], x[1, t], target[t] = 1.0, y[t + 1], y[t + 2]
+    for t in range(len(target)):
+        decay *= b2
+        if decay < 1e-17:
+            break
+        x[0, t] -= decay
+        x[1, t] -= decay * y[0]
+        target[t] -= decay * start
+    for j in range(len(inputs)):
+        smooth(inputs[j], b2, 1 - b2, x[2 + j])
+    return quantile_regression(x, target, theta, coefficients, width)
+
+
+@njit(cache=True, nogil=True)
+def _golden_section(
+    problem: tuple, low: float, z: float, high: float, loss: float, coefficients: np.ndarray
+) -> tuple[float, float]:
+    """Shrink a bracket round its best point z, whose coefficients are kept up to date."""
+    while high - low > TOLERANCE:
+        trial = z + GOLDEN * (high - z if high - z > z - low else low - z)
+        trial_coefficients = coefficients.copy()
+        trial_loss = _profile(trial, problem, trial_coefficients)
+        if trial_loss < loss:
+            z, trial, loss = trial, z, trial_loss
+            for j in range(len(coefficients)):
+                coefficients[j] = trial_coefficients[j]
+        low, high = (trial, high) if trial < z else (low, trial)
+    return z, loss
+
+
+@njit(cache=True, nogil=True)
+def fit(
+    y: np.ndarray, inputs: np.ndarray, direct: np.ndarray, start: float, theta: float, width: float
+) -> tuple[float, np.ndarray]:
+    """Return b2, and the coefficients of 1, y[t-1], the `inputs` and the `direct` regressors.
+
+    `inputs` pass through the recursion and `direct` regressors do not; both begin at t = 2.
+    The coefficients of 1 and of the inputs are divided by 1 - b2.
+    """
+    n, first_direct = len(y) - 2, 2 + len(inputs)
+    x = np.empty((first_direct + len(direct), n))
+    for j in range(len(direct)):
+        for t in range(n):
+            x[first_direct + j, t] = direct[j, t]
+    problem = (y, inputs, start, theta, width, x, np.empty(n))
+
+    spacing = np.arctanh(MAX_PERSISTENCE) / (GRID_POINTS - 1)
+    losses, solutions = np.empty(GRID_POINTS), np.zeros((GRID_POINTS, len(x)))
+    solutions[0, 0] = start
+    for i in range(GRID_POINTS):
+        for j in range(len(x) if i else 0):
+            trend = solutions[i - 1, j] - solutions[max(i - 2, 0), j]
+            solutions[i, j] = solutions[i - 1, j] + trend
+        losses[i] = _profile(i * spacing, problem, solutions[i])
+
+    best, best_z, best_loss = 0, 0.0, np.inf
+    lowest = losses.min()
+    for i in range(GRID_POINTS):
+        left, right = max(i - 1, 0), min(i + 1, GRID_POINTS - 1)
+        # Were the profile convex here, it could not dip by more than it rises on either side.
+        rise = max(losses[left], losses[right]) - losses[i]
+        if losses[i] <= min(losses[left], losses[right]) and losses[i] - 2 * rise <= lowest:
+            z, loss = _golden_section(
+                problem, left * spacing, i * spacing, right * spacing, losses[i], solutions[i]
+            )
+            if loss < best_loss:
+                best, best_z, best_loss = i, z, loss
+    return np.tanh(best_z), solutions[best]

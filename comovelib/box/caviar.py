@@ -1,0 +1,169 @@
+"""Time-varying quantiles by CAViaR, with standard errors and the dynamic quantile test."""
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from comovelib.box._kernels import MAX_PERSISTENCE
+from comovelib.box.quantile_path import WARM_UP, QuantilePath, fit_path
+from comovelib.core import plotting
+from comovelib.core.arguments import check_integer, check_probability
+from comovelib.core.dummies import dummy_frame, require_independent
+from comovelib.core.results import HypothesisTest, Result, chi2_test
+from comovelib.core.sample import series_sample
+from comovelib.core.warnings import FitWarning, SmallSampleWarning, warn
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+MIN_ROWS = 100
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class CaviarFit(Result):
+    """A fitted CAViaR quantile.
+
+    Attributes
+    ----------
+    quantile : float
+        The probability level.
+    params, std_errors : Series
+        ``b0``, ``b1``, ``b2``, ``b3``, then one entry a dummy.
+    returns, fitted : Series
+        The data and the quantile on each day. The first two quantiles are the starting value.
+    loss : float
+        Mean check loss from the third day on.
+    """
+
+    quantile: float
+    params: pd.Series
+    std_errors: pd.Series
+    returns: pd.Series
+    fitted: pd.Series
+    loss: float
+    _path: QuantilePath = field(repr=False)
+
+    def dq_test(self, other: "CaviarFit | None" = None, *, lags: int = 10) -> HypothesisTest:
+        """In-sample dynamic quantile test that past hits do not predict today's.
+
+        This is theorem 4 of Engle and Manganelli (2004). The instruments hold no constant,
+        since the fit has already set the mean hit to zero.
+
+        Parameters
+        ----------
+        other : CaviarFit, optional
+            A fit to another market on the same days, whose lagged hits join the instruments.
+        lags : int
+            Lags of each series of hits.
+        """
+        lags = check_integer(lags, "lags", 1, len(self.fitted) // 10)
+        if other is not None and not (
+            isinstance(other, CaviarFit) and other.fitted.index.equals(self.fitted.index)
+        ):
+            raise ValueError("other must be a result of fit_caviar on the same days.")
+        centred = [fit._path.hits - fit.quantile for fit in (self, other) if fit is not None]
+        # Hits before the sample are set to their mean, zero, so that every day is used.
+        instruments = np.column_stack(
+            [np.r_[np.zeros(k), hits[:-k]] for hits in centred for k in range(1, lags + 1)]
+        )
+        corrected = instruments - self._path.response(instruments)
+        if np.linalg.matrix_rank(corrected) < corrected.shape[1]:
+            raise ValueError("The lagged hits are collinear. Use fewer lags, or drop other.")
+        covariance = self.quantile * (1 - self.quantile) * corrected.T @ corrected
+        return chi2_test("Dynamic quantile test", instruments.T @ centred[0], covariance)
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the returns and the fitted quantile."""
+        ax = plotting.axes(ax)
+        self.returns.plot(ax=ax, color="0.7", linewidth=0.5, label="return")
+        label = f"{100 * self.quantile:g}% quantile"
+        self.fitted.plot(ax=ax, color=plotting.BLUE, linewidth=1, label=label)
+        ax.set(xlabel="", ylabel=plotting.plain(str(self.returns.name)))
+        ax.legend()
+        return ax
+
+    def _summary(self) -> tuple[str, pd.DataFrame]:
+        title = f"CAViaR {100 * self.quantile:g}% quantile of {self.returns.name}"
+        table = pd.DataFrame({"estimate": self.params, "std. error": self.std_errors})
+        return f"{title}, {len(self.fitted)} days", table
+
+
+def check_tail_days(name: str, quantile: float, days: int) -> None:
+    expected = days * min(quantile, 1 - quantile)
+    message = (
+        f"{name}: {quantile:g} leaves about {expected:.1f} of {days} days in the tail. "
+        "Use a longer sample or a less extreme quantile."
+    )
+    if expected < 1:
+        raise ValueError(message)
+    if expected < 15:
+        warn(message, SmallSampleWarning)
+
+
+def fit_caviar(returns: Any, quantile: float, *, dummies: Any = None) -> CaviarFit:
+    """Fit a conditional quantile that follows the recent level and size of returns.
+
+    The model is equation (5) of Cappiello et al. (2014)::
+
+        q[t] = b0 + b1 y[t-1] + b2 q[t-1] - b1 b2 y[t-2] + b3 |y[t-1]| + c'dummies[t]
+
+    with b2 in [0, 0.999], started at the quantile of the first 300 returns. The search is
+    deterministic: a profile over b2, with an exact quantile regression at each value.
+
+    Parameters
+    ----------
+    returns : Series or array
+        At least 100 returns.
+    quantile : float
+        Probability level, strictly between 0 and 1.
+    dummies : Series, DataFrame or array, optional
+        Columns of zeros and ones that shift the intercept.
+
+    Returns
+    -------
+    CaviarFit
+
+    Warns
+    -----
+    FitWarning
+        If b2 ends on the edge of its range. That is common near the median, where volatility
+        does not move the quantile; the fitted values remain usable.
+
+    Examples
+    --------
+    >>> r = cl.log_returns(cl.datasets.world_indices()["brazil"])
+    >>> fit = cl.fit_caviar(r, 0.05)
+    >>> print((r < fit.fitted).mean().round(2))
+    0.05
+    """
+    quantile = check_probability(quantile, "quantile")
+    sample = series_sample(returns=returns, min_rows=MIN_ROWS)
+    check_tail_days("quantile", quantile, len(sample))
+    shifts = pd.DataFrame(index=sample.index)
+    if dummies is not None:
+        shifts = dummy_frame(dummies, "dummies", sample)
+        require_independent(shifts.to_numpy(), "dummies")
+
+    y = sample.column(0)
+    path = fit_path(y, quantile, shifts.to_numpy(dtype=float))
+    if not 1e-5 < path.params[2] < MAX_PERSISTENCE - 1e-7:
+        warn(
+            f"b2 = {path.params[2]:.3f} is on the edge of its range, so the standard errors are "
+            "not valid. Use the fitted quantiles, not the parameters.",
+            FitWarning,
+        )
+    # Corollary 1, D^-1 A D^-1 / T, with the powers of T cancelled.
+    leverage = 2 * path.window[1] * path.gradient @ path.inverse_curvature
+    variances = quantile * (1 - quantile) * (leverage**2).sum(axis=0)
+    labels = ["b0", "b1", "b2", "b3", *shifts.columns]
+    return CaviarFit(
+        quantile=quantile,
+        params=pd.Series(path.params, index=labels),
+        std_errors=pd.Series(np.sqrt(variances), index=labels),
+        returns=pd.Series(y, index=sample.index, name=sample.names[0]),
+        fitted=pd.Series(np.r_[[path.start] * WARM_UP, path.fitted], index=sample.index),
+        loss=float(np.mean(path.residuals * (quantile - (path.residuals < 0)))),
+        _path=path,
+    )

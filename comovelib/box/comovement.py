@@ -1,0 +1,211 @@
+"""Estimate the comovement box: regress joint tail events on dummies, with two-step errors."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from comovelib.box.caviar import MIN_ROWS, check_tail_days
+from comovelib.box.quantile_path import WARM_UP, QuantilePath, fit_path
+from comovelib.box.result import ComovementBox
+from comovelib.core.arguments import check_integer, check_quantiles
+from comovelib.core.dummies import crisis_mask, dummy_frame, require_independent
+from comovelib.core.sample import Sample, series_sample
+from comovelib.core.warnings import FitWarning, warn
+
+THIN_CRISIS = 200  # days, which leave ten in a 5% tail
+
+
+def comovement_box(
+    target: Any,
+    source: Any,
+    *,
+    crisis: Any = None,
+    controls: Any = None,
+    quantiles: Any = None,
+    lag: int = 0,
+    opposite: bool = False,
+    balance: bool = False,
+    rearrange: bool = False,
+) -> ComovementBox:
+    """Estimate how often the target is in a tail when the source is, in and out of a crisis.
+
+    Each market's tails are set by its own CAViaR quantiles, so that a change in volatility
+    alone changes nothing. Joint tail events are regressed on the dummies (equations 4, 7 and 9
+    of Cappiello et al., 2014), and the standard errors allow for the first step (theorem 2).
+    Up to the median the tails are the lower ones, and above it the upper ones.
+
+    Parameters
+    ----------
+    target, source : Series or array
+        At least 100 returns each. Series align on their index.
+    crisis : boolean mask or list of (start, end), optional
+        Crisis days, both ends included. Date them without looking at comovement.
+    controls : Series, DataFrame or array, optional
+        Further columns of zeros and ones, such as `ewma_dummy` gives.
+    quantiles : sequence of float, optional
+        By default 0.05, 0.10, ..., 0.95.
+    lag : int
+        Pair the target with the source `lag` rows earlier (footnote 9). Dummies are dated by
+        the target. The standard errors then use Newey-West weights over twice the lag.
+    opposite : bool
+        Ask for the target's other tail: its upper one when the source is low (footnote 9).
+    balance : bool
+        Also let each dummy shift the quantiles on its own days alone. This makes tail events
+        as frequent in each regime as they should be, which the paper's model does only roughly.
+    rearrange : bool
+        Sort each day's fitted quantiles, so that they never cross (footnote 4).
+
+    Returns
+    -------
+    ComovementBox
+
+    Warns
+    -----
+    SmallSampleWarning
+        If a regime has fewer than 200 days.
+    FitWarning
+        If tail events in a regime are much more or less frequent than they should be.
+
+    Examples
+    --------
+    >>> r = cl.log_returns(cl.datasets.world_indices()[["argentina", "brazil"]])
+    >>> crises = [("2008-09", "2009-03"), ("2020-02", "2020-06")]
+    >>> box = cl.comovement_box(r["argentina"], r["brazil"], crisis=crises, balance=True)
+    >>> print(box.test(0.05, 0.5).pvalue < 0.05)
+    True
+    """
+    levels = check_quantiles(quantiles)
+    lag = check_integer(lag, "lag", 0)
+    sample = series_sample(target=target, source=source, min_rows=MIN_ROWS, distinct=lag == 0)
+    check_integer(lag, "lag", 0, min(len(sample) - MIN_ROWS, len(sample) // 10))
+    check_tail_days("quantiles", max(levels, key=lambda level: abs(level - 0.5)), len(sample))
+    dummies = _dummies(sample, crisis, controls).iloc[lag:]
+    design = dummies.iloc[WARM_UP:].assign(tranquil=1.0)[["tranquil", *dummies.columns]]
+    require_independent(design.to_numpy()[:, 1:], "crisis and controls")
+
+    shifts = dummies.to_numpy(dtype=float)
+    y = sample.column(0)[lag:] * (-1 if opposite else 1)
+    x = sample.column(1)[: len(sample) - lag]
+    paths = [
+        [fit_path(series, theta, shifts, shifts if balance else None) for theta in levels]
+        for series in (y, x)
+    ]
+    crossing_rate = float(np.mean([_crossing_rate(market) for market in paths]))
+    if rearrange:
+        paths = [_rearranged(market) for market in paths]
+
+    estimates, covariances = _regress(paths[0], paths[1], design.to_numpy(), 2 * lag)
+    index = pd.Index(levels, name="quantile")
+    coefficients = pd.DataFrame(estimates, index=index, columns=design.columns)
+    std_errors = np.sqrt(np.diag(covariances["two-step"])).reshape(estimates.shape)
+    probabilities = coefficients[["tranquil"]].copy()
+    regimes = {"tranquil": np.ones(len(design), dtype=bool)}
+    if crisis is not None:
+        probabilities["crisis"] = coefficients["tranquil"] + coefficients["crisis"]
+        in_crisis = design["crisis"].to_numpy(dtype=bool)
+        regimes = {"tranquil": ~in_crisis, "crisis": in_crisis}
+    hit_rates = pd.DataFrame(
+        {
+            (role, regime): [_tail_events(path)[days].mean() for path in market]
+            for role, market in zip(("target", "source"), paths, strict=True)
+            for regime, days in regimes.items()
+        },
+        index=index,
+    )
+    days = pd.Series({regime: int(mask.sum()) for regime, mask in regimes.items()})
+    if not balance:
+        _warn_of_unequal_hit_rates(hit_rates, days)
+    return ComovementBox(
+        probabilities=probabilities,
+        coefficients=coefficients,
+        std_errors=pd.DataFrame(std_errors, index=index, columns=design.columns),
+        hit_rates=hit_rates,
+        crossing_rate=crossing_rate,
+        days=days,
+        target=sample.names[0],
+        source=sample.names[1],
+        _covariances=covariances,
+    )
+
+
+def _dummies(sample: Sample, crisis: Any, controls: Any) -> pd.DataFrame:
+    dummies = pd.DataFrame(index=sample.index)
+    if crisis is not None:
+        dummies["crisis"] = crisis_mask(crisis, sample, thin=THIN_CRISIS).astype(float)
+    if controls is None:
+        return dummies
+    extra = dummy_frame(controls, "controls", sample)
+    if extra.columns.has_duplicates or extra.columns.isin(["tranquil", "crisis"]).any():
+        raise ValueError("controls need distinct names, other than 'tranquil' and 'crisis'.")
+    return dummies.join(extra)
+
+
+def _tail_events(path: QuantilePath) -> np.ndarray:
+    return path.hits if path.theta <= 0.5 else 1 - path.hits
+
+
+def _crossing_rate(paths: list[QuantilePath]) -> float:
+    gaps = np.diff([path.fitted for path in paths], axis=0)
+    return float((gaps < -1e-5 * paths[0].scale).any(axis=0).mean())
+
+
+def _rearranged(paths: list[QuantilePath]) -> list[QuantilePath]:
+    ordered = np.sort([path.fitted for path in paths], axis=0)
+    return [
+        replace(path, fitted=fitted, residuals=path.residuals + path.fitted - fitted)
+        for path, fitted in zip(paths, ordered, strict=True)
+    ]
+
+
+def _regress(
+    targets: list[QuantilePath], sources: list[QuantilePath], design: np.ndarray, lags: int
+) -> tuple[np.ndarray, dict[str, np.ndarray]]:
+    """Coefficients on the probability scale, and their covariance computed in three ways."""
+    moments = design.T @ design
+    inverse = np.linalg.inv(moments)
+    estimates = []
+    influence: dict[str, list[np.ndarray]] = {"two-step": [], "printed": [], "ols": []}
+    for y, x in zip(targets, sources, strict=True):
+        theta = y.theta
+        joint = _tail_events(y) * _tail_events(x)
+        alpha = inverse @ design.T @ joint
+        score = design * (joint - design @ alpha)[:, None]
+        printed = design * joint[:, None] - moments @ alpha / len(design)
+        # Raising a quantile adds lower-tail events but removes upper-tail ones, hence the sign.
+        correction = (1 if theta <= 0.5 else -1) * sum(
+            (theta - own.hits)[:, None] * own.response(design * _tail_events(other)[:, None])
+            for own, other in ((y, x), (x, y))
+        )
+        tail = min(theta, 1 - theta)
+        estimates.append(alpha / tail)
+        influence["two-step"].append((score + correction) @ inverse / tail)
+        influence["printed"].append((printed + correction) @ inverse / tail)
+        influence["ols"].append(score @ inverse / tail)
+    covariances = {name: _newey_west(np.hstack(terms), lags) for name, terms in influence.items()}
+    return np.array(estimates), covariances
+
+
+def _newey_west(terms: np.ndarray, lags: int) -> np.ndarray:
+    covariance = terms.T @ terms
+    for k in range(1, lags + 1):
+        products = terms[k:].T @ terms[:-k]
+        covariance += (1 - k / (lags + 1)) * (products + products.T)
+    return covariance
+
+
+def _warn_of_unequal_hit_rates(hit_rates: pd.DataFrame, days: pd.Series) -> None:
+    theta = hit_rates.index.to_numpy()
+    tail = np.minimum(theta, 1 - theta)
+    for (role, regime), rates in hit_rates.items():
+        # An excess of a half matters for the estimate; three days keeps rounding out of it.
+        excess = np.abs(rates.to_numpy() - tail)
+        for i in np.flatnonzero((excess > tail / 2) & (excess * days[regime] > 3))[:1]:
+            warn(
+                f"The {role} is beyond its {theta[i]:g} quantile on {rates.iloc[i]:.1%} of "
+                f"{regime} days, not {tail[i]:.0%}, which distorts the probabilities. "
+                "See hit_rates, and try balance=True.",
+                FitWarning,
+            )
+            return

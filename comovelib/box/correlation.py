@@ -1,0 +1,127 @@
+"""The Forbes-Rigobon (2002) test: does correlation rise by more than volatility explains?"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from comovelib.core.arguments import check_choice
+from comovelib.core.dummies import crisis_mask
+from comovelib.core.results import ALTERNATIVES, HypothesisTest, normal_pvalue
+from comovelib.core.sample import series_sample
+
+
+@dataclass(frozen=True, repr=False, eq=False, kw_only=True)
+class CorrelationTest(HypothesisTest):
+    """A comparison of correlations, whose `estimate` is the adjusted crisis correlation.
+
+    Attributes
+    ----------
+    baseline_correlation : float
+        What the estimate is compared with.
+    crisis_correlation : float
+        Before the adjustment.
+    variance_increase : float
+        The source's crisis variance over its tranquil variance, less one.
+    """
+
+    baseline_correlation: float
+    crisis_correlation: float
+    variance_increase: float
+
+    def _details(self) -> dict[str, Any]:
+        return {
+            "baseline": self.baseline_correlation,
+            "crisis": self.crisis_correlation,
+            "adjusted": self.estimate,
+        }
+
+
+def adjusted_correlation(correlation: Any, variance_increase: Any) -> Any:
+    return correlation / np.sqrt(1 + variance_increase * (1 - correlation**2))
+
+
+def table_4_statistic(adjusted: Any, full_sample: Any, crisis_days: Any) -> Any:
+    return (adjusted - full_sample) * np.sqrt(crisis_days) / (1 - adjusted**2)
+
+
+def forbes_rigobon_test(
+    target: Any,
+    source: Any,
+    *,
+    crisis: Any,
+    method: str = "fisher",
+    adjust: bool = True,
+    alternative: str = "greater",
+) -> CorrelationTest:
+    """Test for a rise in correlation during a crisis, net of the source's higher variance.
+
+    The crisis correlation r becomes ``r / sqrt(1 + d (1 - r^2))``, where d is the relative rise
+    in the source's variance. The adjustment is right if the target is a fixed multiple of the
+    source plus noise whose variance does not change. If that noise also grows in the crisis, it
+    adjusts too much and the test loses its power.
+
+    Parameters
+    ----------
+    target, source : Series or array
+        Returns. Series align on their index.
+    crisis : boolean mask or list of (start, end)
+        Crisis days.
+    method : {"fisher", "cappiello"}
+        ``"fisher"`` compares Fisher's z of the adjusted and the tranquil correlation.
+        ``"cappiello"`` is the t statistic behind Table 4 of Cappiello et al. (2014), which
+        compares with the full-sample correlation.
+    adjust : bool
+        False gives the naive comparison of correlations, which mistakes volatility for contagion.
+    alternative : {"greater", "two-sided", "less"}
+        The direction of the change in the crisis.
+
+    Returns
+    -------
+    CorrelationTest
+
+    Examples
+    --------
+    >>> r = cl.log_returns(cl.datasets.world_indices()[["mexico", "us"]])
+    >>> test = cl.forbes_rigobon_test(r["mexico"], r["us"], crisis=[("2008-09", "2009-03")])
+    >>> print(test.estimate < test.baseline_correlation < test.crisis_correlation)
+    True
+    """
+    check_choice(method, "method", ("fisher", "cappiello"))
+    check_choice(alternative, "alternative", ALTERNATIVES)
+    sample = series_sample(target=target, source=source, min_rows=20)
+    mask = crisis_mask(crisis, sample, thin=30)
+    turbulent, tranquil = sample.values[mask], sample.values[~mask]
+    crisis_correlation = _correlation(turbulent, "crisis")
+    baseline = _correlation(tranquil, "tranquil")
+    increase = float(turbulent[:, 1].var(ddof=1) / tranquil[:, 1].var(ddof=1) - 1)
+    adjusted = float(adjusted_correlation(crisis_correlation, increase if adjust else 0.0))
+
+    if method == "fisher":
+        spread = np.sqrt(1 / (len(turbulent) - 3) + 1 / (len(tranquil) - 3))
+        statistic = (np.arctanh(adjusted) - np.arctanh(baseline)) / spread
+    else:
+        baseline = _correlation(sample.values, "all")
+        statistic = table_4_statistic(adjusted, baseline, len(turbulent))
+    return CorrelationTest(
+        name="Forbes-Rigobon test" if adjust else "Unadjusted comparison of correlations",
+        statistic=float(statistic),
+        pvalue=normal_pvalue(statistic, alternative),
+        estimate=adjusted,
+        baseline_correlation=baseline,
+        crisis_correlation=crisis_correlation,
+        variance_increase=increase,
+    )
+
+
+def _correlation(pair: np.ndarray, regime: str) -> float:
+    for name, values in zip(("target", "source"), pair.T, strict=True):
+        if np.ptp(values) == 0:
+            raise ValueError(f"{name} is constant on {regime} days. Check for stale prices.")
+    correlation = float(np.corrcoef(pair, rowvar=False)[0, 1])
+    if abs(correlation) > 1 - 1e-12:
+        raise ValueError(
+            f"target and source are identical up to scale on {regime} days, so their "
+            "correlation has no sampling error. Pass different series."
+        )
+    return correlation

@@ -1,0 +1,113 @@
+"""One fitted CAViaR quantile as plain arrays, with what inference about it needs."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import special
+
+from comovelib.box import _kernels
+
+WARM_UP = 2  # days that the recursion needs before its first fitted value
+START_DAYS = 300
+TIE = 1e-5  # a residual within this many standard deviations of zero is an exact fit
+
+
+def hall_sheather(n: int, theta: float) -> float:
+    """Half-width, in probability, of the window that estimates a density at a quantile."""
+    z = special.ndtri(theta)
+    squared_density = np.exp(-z * z) / (2 * np.pi)
+    return float(
+        (special.ndtri(0.975) ** 2 * 1.5 * squared_density / (2 * z * z + 1) / n) ** (1 / 3)
+    )
+
+
+def hit_indicator(residuals: np.ndarray, scale: float) -> np.ndarray:
+    """1 below the quantile, 0 above, and 1/2 on the few days that the fit passes through."""
+    return np.where(np.abs(residuals) <= TIE * scale, 0.5, residuals < 0)
+
+
+@dataclass(frozen=True)
+class QuantilePath:
+    """All arrays but `params` cover the days after the warm-up."""
+
+    theta: float
+    params: np.ndarray
+    start: float
+    scale: float
+    fitted: np.ndarray
+    residuals: np.ndarray
+    gradient: np.ndarray  # of the quantile with respect to the parameters, one row a day
+
+    @cached_property
+    def hits(self) -> np.ndarray:
+        return hit_indicator(self.residuals, self.scale)
+
+    @cached_property
+    def window(self) -> tuple[np.ndarray, float]:
+        """The days whose residual is within c of zero, and c."""
+        n, p = self.gradient.shape
+        distance = np.abs(self.residuals)
+        share = max(2 * hall_sheather(n, self.theta), 3 * p / n)
+        c = max(float(np.quantile(distance, min(share, 1.0))), TIE * self.scale)
+        return distance <= c, c
+
+    @cached_property
+    def inverse_curvature(self) -> np.ndarray:
+        """Pseudo-inverse of the sum of gradient products over the window: D^-1 / (2 T c)."""
+        near = self.gradient[self.window[0]]
+        norms = np.sqrt(np.einsum("ij,ij->j", self.gradient, self.gradient))
+        norms[norms == 0] = 1.0
+        scaled = near / norms
+        inverse = np.linalg.pinv(scaled.T @ scaled, rtol=1e-10, hermitian=True)
+        return inverse / np.outer(norms, norms)
+
+    def response(self, weights: np.ndarray) -> np.ndarray:
+        """G D^-1 grad(q_t), where G is the derivative of mean(weights * hits) in the parameters.
+
+        The bandwidth cancels between G and D, which leaves a least-squares fit of the weights
+        on the gradient among the days in the window.
+        """
+        near = self.window[0]
+        return self.gradient @ (self.inverse_curvature @ (self.gradient[near].T @ weights[near]))
+
+
+def fit_path(
+    y: np.ndarray, theta: float, dummies: np.ndarray, direct: np.ndarray | None = None
+) -> QuantilePath:
+    """Fit equation (5). `dummies` enter the recursion; `direct` ones shift that day alone."""
+    direct = np.empty((len(y), 0)) if direct is None else direct
+    scale = float(y.std())
+    start = float(np.quantile(y[:START_DAYS], theta))
+    inputs = np.vstack([np.abs(y[1:-1]), dummies[WARM_UP:].T])
+    shifts = np.ascontiguousarray(direct[WARM_UP:].T)
+
+    # The solver looks first at the 3 sqrt(T) or so residuals nearest to zero.
+    distance = np.abs(y - np.quantile(y, theta)) / scale
+    width = max(float(np.quantile(distance, min(3 / np.sqrt(len(y)), 1.0))), 1e-3)
+    units = np.r_[scale, np.ones(len(inputs) - 1)][:, None]
+    b2, solution = _kernels.fit(
+        y / scale, np.ascontiguousarray(inputs / units), shifts, start / scale, theta, width
+    )
+    b0, b1 = solution[0] * (1 - b2) * scale, solution[1]
+    slopes = solution[2 : 2 + len(inputs)] * (1 - b2) * scale / units[:, 0]
+    jumps = solution[2 + len(inputs) :] * scale
+
+    # With u[t] = q[t] - b1 y[t-1] the model is u[t] = b0 + b2 u[t-1] + slopes'inputs[t].
+    decay = np.zeros(len(y) - WARM_UP)
+    decay[0] = b2
+    decay = _smoothed(decay, b2)
+    smoothed = np.array([_smoothed(row, b2) for row in inputs])
+    constant, first = (1 - decay) / (1 - b2), start - b1 * y[0]
+    u = b0 * constant + slopes @ smoothed + first * decay
+    fitted = u + b1 * y[1:-1] + jumps @ shifts
+    by_b1, by_b2 = y[1:-1] - y[0] * decay, _smoothed(np.r_[first, u[:-1]], b2)
+    gradient = np.vstack([constant, by_b1, by_b2, smoothed, shifts]).T
+    params = np.r_[b0, b1, b2, slopes, jumps]
+    return QuantilePath(theta, params, start, scale, fitted, y[WARM_UP:] - fitted, gradient)
+
+
+def _smoothed(values: np.ndarray, b2: float) -> np.ndarray:
+    out = np.empty(len(values))
+    _kernels.smooth(np.ascontiguousarray(values), b2, 1.0, out)
+    return out

@@ -1,0 +1,180 @@
+"""The estimated comovement box: its tests and its picture."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from comovelib.core import plotting
+from comovelib.core.arguments import check_choice
+from comovelib.core.results import HypothesisTest, Result, chi2_test, z_test
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class ComovementBox(Result):
+    """Probabilities that the target is in a tail, given that the source is.
+
+    Every table has one row a quantile.
+
+    Attributes
+    ----------
+    probabilities : DataFrame
+        Columns ``tranquil`` and, if a crisis was given, ``crisis``; any controls are at zero.
+        Without a crisis, every day counts as tranquil.
+    coefficients, std_errors : DataFrame
+        The tranquil probability, and the change in it that goes with each dummy.
+    hit_rates : DataFrame
+        Share of days on which each market is in the tail, by regime. Each should be near
+        min(quantile, 1 - quantile).
+    crossing_rate : float
+        Share of days on which the fitted quantiles of a market are out of order, before any
+        rearrangement, averaged over the two markets.
+    days : Series
+        Days in each regime.
+    target, source : str
+        The markets' names.
+    """
+
+    probabilities: pd.DataFrame
+    coefficients: pd.DataFrame
+    std_errors: pd.DataFrame
+    hit_rates: pd.DataFrame
+    crossing_rate: float
+    days: pd.Series
+    target: str
+    source: str
+    _covariances: Mapping[str, np.ndarray] = field(repr=False)
+
+    def test(
+        self,
+        lower: float = 0.0,
+        upper: float = 1.0,
+        *,
+        dummy: str = "crisis",
+        covariance: str = "two-step",
+    ) -> HypothesisTest:
+        """Two-sided test that the mean change in probability over a range of quantiles is zero.
+
+        This is delta of equation (8) for the crisis, and xi of equation (11) for a control.
+
+        Parameters
+        ----------
+        lower, upper : float
+            Ends of the range, both included.
+        dummy : str
+            ``"crisis"`` or the name of a control.
+        covariance : {"two-step", "printed", "ols"}
+            ``"two-step"`` allows for the estimated quantiles. The other two reject too seldom:
+            ``"printed"`` centres the score as the paper's text does, and ``"ols"`` treats the
+            quantiles as known.
+        """
+        weights = self._average(lower, upper, dummy)
+        return self._z_test(
+            f"Change with {dummy}, quantiles {lower:g} to {upper:g}", weights, covariance
+        )
+
+    def asymmetry_test(self, tail: float = 0.25, *, dummy: str = "crisis") -> HypothesisTest:
+        """Two-sided test of lower tail minus upper tail.
+
+        Parameters
+        ----------
+        tail : float
+            Quantiles up to `tail` are compared with those from ``1 - tail``.
+        dummy : str
+            Whose change to compare; ``"tranquil"`` compares the probabilities themselves.
+        """
+        if not 0 < tail <= 0.5:
+            raise ValueError(f"tail must be above 0 and at most 0.5; got {tail}.")
+        weights = self._average(0, tail, dummy) - self._average(1 - tail, 1, dummy)
+        return self._z_test(f"Lower minus upper {100 * tail:g}% tail, {dummy}", weights, "two-step")
+
+    def wald_test(self, restrictions: Any, values: Any = 0.0) -> HypothesisTest:
+        """Wald test of linear restrictions on `coefficients` (corollary 2).
+
+        Parameters
+        ----------
+        restrictions : array
+            One set of weights a restriction, each shaped like `coefficients` or flattened
+            row by row.
+        values : float or array
+            What each weighted sum equals under the null.
+        """
+        weights = np.asarray(restrictions, dtype=float)
+        size = self.coefficients.size
+        if weights.shape[-2:] != self.coefficients.shape and weights.shape[-1:] != (size,):
+            raise ValueError(
+                f"restrictions has shape {weights.shape}. Give each restriction the shape of "
+                f"coefficients, {self.coefficients.shape}."
+            )
+        weights = weights.reshape(-1, size)
+        if np.shape(values) not in [(), (len(weights),)] or not np.isfinite(values).all():
+            raise ValueError("values must be one number, or one number a restriction.")
+        variance = weights @ self._covariances["two-step"] @ weights.T
+        if not np.isfinite(variance).all() or np.linalg.matrix_rank(variance) < len(weights):
+            raise ValueError("restrictions must be finite and linearly independent. Drop repeats.")
+        gap = weights @ self.coefficients.to_numpy().ravel() - np.asarray(values)
+        return chi2_test("Wald test", gap, variance)
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the box.
+
+        The band is two standard errors of the crisis effect, drawn round the crisis line, so
+        the change is significant where the tranquil line leaves it. Without a crisis the band
+        belongs to the one line.
+        """
+        ax = plotting.axes(ax)
+        theta = self.probabilities.index.to_numpy()
+        ax.plot([0, 0.5, 1], [0, 0.5, 0], ":", color=plotting.GREY, label="independence")
+        styles = {"tranquil": (plotting.BLUE, "o"), "crisis": (plotting.VERMILION, "s")}
+        for regime, line in self.probabilities.items():
+            color, marker = styles[str(regime)]
+            label = regime if self.probabilities.shape[1] > 1 else "estimate"
+            ax.plot(theta, line, color=color, marker=marker, markersize=3, label=label)
+        margin = 2 * self.std_errors[regime]
+        ax.fill_between(theta, line - margin, line + margin, color=color, alpha=0.15, linewidth=0)
+        ax.set(
+            xlim=(0, 1),
+            ylim=(0, max(1, 1.02 * self.probabilities.max(axis=None))),
+            xlabel="quantile",
+            ylabel="probability of comovement",
+            title=plotting.plain(f"{self.target} given {self.source}"),
+        )
+        ax.legend(loc="lower center")
+        return ax
+
+    def _average(self, lower: float, upper: float, dummy: str) -> np.ndarray:
+        if dummy == "crisis" and dummy not in self.coefficients:
+            raise ValueError("This box has no crisis to test. Pass crisis to comovement_box.")
+        check_choice(dummy, "dummy", list(self.coefficients.columns))
+        theta = self.coefficients.index.to_numpy()
+        inside = (theta >= lower - 1e-9) & (theta <= upper + 1e-9)
+        if not (0 <= lower <= upper <= 1 and inside.any()):
+            raise ValueError(
+                f"lower and upper must be in order, between 0 and 1, and enclose one of the "
+                f"fitted quantiles ({theta[0]:g} to {theta[-1]:g}); got {lower} and {upper}."
+            )
+        return np.outer(inside / inside.sum(), self.coefficients.columns == dummy).ravel()
+
+    def _z_test(self, name: str, weights: np.ndarray, covariance: str) -> HypothesisTest:
+        check_choice(covariance, "covariance", self._covariances)
+        variance = weights @ self._covariances[covariance] @ weights
+        if not variance > 1e-20:
+            raise ValueError(
+                "The estimate has no sampling variance at these quantiles: the markets always or "
+                "never move together. Use a wider range, or two different series."
+            )
+        return z_test(name, weights @ self.coefficients.to_numpy().ravel(), np.sqrt(variance))
+
+    def _summary(self) -> tuple[str, pd.DataFrame]:
+        last = self.probabilities.columns[-1]
+        table = self.probabilities.copy()
+        if last == "crisis":
+            table["change"] = self.coefficients["crisis"]
+        table["std. error"] = self.std_errors[last]
+        days = ", ".join(f"{count} {regime} days" for regime, count in self.days.items())
+        return f"Comovement box of {self.target} given {self.source}: {days}", table

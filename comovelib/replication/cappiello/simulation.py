@@ -1,0 +1,73 @@
+"""Size and power of the test of delta(0.05, 0.5), which the paper does not study."""
+
+import numpy as np
+
+from comovelib.box.comovement import comovement_box
+from comovelib.box.correlation import forbes_rigobon_test
+from comovelib.replication.study import Study, grid
+
+DAYS = 2000
+BURST = 2.5
+LOWER_HALF = np.arange(1, 11) / 20
+
+# Number of crises, the length of each, and the correlation in tranquil times.
+WORLDS = {"gradual": (2, 150, 0.5), "tight": (2, 100, 0.85), "sudden": (5, 30, 0.5)}
+
+
+def simulate(
+    rng: np.random.Generator, world: str = "gradual", rise: float = 0.0
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Target, source and crisis mask.
+
+    Shocks are bivariate Student-t with 6 degrees of freedom, whose correlation goes up by `rise`
+    in a crisis. Volatility follows the model under which CAViaR is exact, and a crisis
+    multiplies its intercept. In the "sudden" world a crisis instead multiplies the returns
+    themselves and lowers their mean, from its first day to its last, which CAViaR cannot copy.
+    """
+    crises, length, correlation = WORLDS[world]
+    spacing = DAYS // crises
+    crisis = np.abs(np.arange(DAYS) % spacing - (spacing - 1) / 2) < length / 2
+    rho = correlation + rise * crisis
+    first, second = rng.standard_normal((2, DAYS))
+    shocks = np.array([rho * first + np.sqrt(1 - rho**2) * second, first])
+    shocks /= np.sqrt(rng.chisquare(6, DAYS) / 4)
+
+    burst = np.where(crisis, BURST, 1.0)
+    intercepts = 0.05 * (np.ones(DAYS) if world == "sudden" else burst)
+    returns = np.array([_with_volatility(market, intercepts) for market in shocks])
+    if world == "sudden":
+        returns = burst * (returns - 0.25 * crisis)
+    return returns[0], returns[1], crisis
+
+
+def _with_volatility(shocks: np.ndarray, intercepts: np.ndarray) -> list[float]:
+    returns, sigma, last = [], 1.0, 0.0
+    for shock, intercept in zip(shocks.tolist(), intercepts.tolist(), strict=True):
+        sigma = intercept + 0.1 * abs(last) + 0.87 * sigma
+        last = sigma * shock
+        returns.append(last)
+    return returns
+
+
+def experiment(rng: np.random.Generator, world: str, rise: float = 0.0) -> dict[str, float]:
+    target, source, crisis = simulate(rng, world, rise)
+    box, balanced = (
+        comovement_box(target, source, crisis=crisis, quantiles=LOWER_HALF, balance=balance)
+        for balance in (False, True)
+    )
+    tests = {name: box.test(covariance=name) for name in ("two-step", "printed", "ols")}
+    tests |= {
+        "balanced": balanced.test(),
+        "correlation": forbes_rigobon_test(target, source, crisis=crisis, adjust=False),
+        "Forbes-Rigobon": forbes_rigobon_test(target, source, crisis=crisis),
+    }
+    outcomes = {name: float(test.pvalue < 0.05) for name, test in tests.items()}
+    for name in ("two-step", "balanced"):
+        outcomes[f"{name} estimate"] = tests[name].estimate or 0.0
+    for name in ("two-step", "printed", "ols", "balanced"):
+        outcomes[f"{name} std. error"] = tests[name].std_error or 0.0
+    return outcomes
+
+
+SIZE = Study("cappiello-size", experiment, grid(world=list(WORLDS)), 2000)
+POWER = Study("cappiello-power", experiment, grid(world=["gradual"], rise=[0.1, 0.2, 0.3]), 500)

@@ -1,0 +1,76 @@
+"""A simulation study: an experiment, its designs, and the stored summary of its full run."""
+
+import zlib
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from itertools import product
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from comovelib.core.parallel import monte_carlo
+from comovelib.core.warnings import silenced
+from comovelib.replication.storage import cell_name, read_stored, with_fields
+
+HEAD = 5  # the mean of this many first replications is stored, for a quick exact recomputation
+
+
+def grid(**levels: Sequence[Any]) -> list[dict[str, Any]]:
+    """Every combination of the levels, as designs."""
+    return [dict(zip(levels, values, strict=True)) for values in product(*levels.values())]
+
+
+@dataclass(frozen=True)
+class Study:
+    """`experiment(rng, **design)` returns a dict of outcomes, and their means are stored."""
+
+    name: str
+    experiment: Callable[..., Mapping[str, Any]]
+    designs: Sequence[Mapping[str, Any]]
+    replications: int
+
+    def run(
+        self, design: Mapping[str, Any], replications: int, n_jobs: int | None = None
+    ) -> pd.DataFrame:
+        """The first replications of a design. Its name is its seed, so nobody picks one."""
+        seed = zlib.crc32(f"{self.name}:{cell_name(**design)}".encode())
+        experiment = partial(_quietly, self.experiment, design)
+        return monte_carlo(experiment, replications, rng=seed, n_jobs=n_jobs).astype(float)
+
+    def summarise(self, design: Mapping[str, Any], n_jobs: int | None = None) -> pd.DataFrame:
+        outcomes = self.run(design, self.replications, n_jobs).rename_axis(columns="outcome")
+        summary = {
+            "mean": outcomes.mean(),
+            "sd": outcomes.std(),
+            "replications": outcomes.count(),
+            "head": outcomes.head(HEAD).mean(),
+        }
+        table = pd.DataFrame(summary).reset_index()
+        table.insert(0, "design", cell_name(**design))
+        return table
+
+    def stored(self) -> pd.DataFrame:
+        """One row for each design and outcome, with the design's fields and `std_error`."""
+        table = with_fields(read_stored(self.name), "design")
+        return table.assign(std_error=table["sd"] / np.sqrt(table["replications"]))
+
+    def table(self, column: str = "mean") -> pd.DataFrame:
+        """The stored run with one row a design and one column an outcome."""
+        fields = list(self.designs[0])
+        stored = self.stored()
+        return stored.pivot_table(column, fields, "outcome", sort=False).rename_axis(columns=None)
+
+    def agrees(self, design: Mapping[str, Any], stored: pd.DataFrame | None = None) -> bool:
+        """Whether today's code gives the stored beginning of this design's run."""
+        stored = read_stored(self.name) if stored is None else stored
+        head = stored[stored["design"] == cell_name(**design)].set_index("outcome")["head"]
+        now = self.run(design, HEAD).mean()
+        same_outcomes = list(head.index) == list(now.index)
+        return same_outcomes and np.allclose(now, head, rtol=1e-3, atol=1e-6, equal_nan=True)
+
+
+def _quietly(experiment: Callable[..., Any], design: Mapping[str, Any], rng: Any) -> Any:
+    with silenced():
+        return experiment(rng, **design)

@@ -1,0 +1,57 @@
+import dataclasses
+
+import pytest
+
+from comovelib.replication import storage
+from comovelib.replication.reproduce import reproduce
+from comovelib.replication.study import HEAD, Study, grid
+
+
+@pytest.fixture(autouse=True)
+def scratch_store(tmp_path, monkeypatch):
+    monkeypatch.setattr(storage, "FOLDER", tmp_path)
+
+
+STUDY = Study("toy", lambda rng, mu: {"x": rng.normal(mu)}, grid(mu=[0, 5]), 400)
+
+
+def interrupt(checkpoints):
+    def experiment(rng, mu):
+        if mu == 5:
+            raise KeyboardInterrupt
+        return STUDY.experiment(rng, mu)
+
+    with pytest.raises(KeyboardInterrupt):
+        reproduce([dataclasses.replace(STUDY, experiment=experiment)], checkpoints)
+
+
+def test_stores_means_and_errors_and_notices_changed_code(tmp_path):
+    reproduce([STUDY], tmp_path / "work")
+    assert STUDY.table()["x"].tolist() == pytest.approx([0, 5], abs=0.15)
+    assert STUDY.table("std_error")["x"].tolist() == pytest.approx([0.05, 0.05], abs=0.01)
+    assert STUDY.agrees({"mu": 5})
+    changed = dataclasses.replace(STUDY, experiment=lambda rng, mu: {"x": rng.normal(mu, 2)})
+    assert not changed.agrees({"mu": 5})
+
+
+def test_interrupted_run_resumes_and_gives_the_same_file(tmp_path):
+    interrupt(tmp_path / "work")
+    assert not storage.stored_path("toy").exists()
+    calls = []
+
+    def counted(rng, mu):
+        calls.append(mu)
+        return STUDY.experiment(rng, mu)
+
+    reproduce([dataclasses.replace(STUDY, experiment=counted)], tmp_path / "work")
+    assert (calls.count(0), calls.count(5)) == (HEAD, 400)
+    resumed = storage.stored_path("toy").read_bytes()
+    reproduce([STUDY], tmp_path / "work", n_jobs=2)
+    assert storage.stored_path("toy").read_bytes() == resumed
+
+
+def test_checkpoint_of_other_code_is_not_reused(tmp_path):
+    interrupt(tmp_path / "work")
+    changed = dataclasses.replace(STUDY, experiment=lambda rng, mu: {"x": mu + 1})
+    reproduce([changed], tmp_path / "work")
+    assert changed.table()["x"].tolist() == [1, 6]
