@@ -1,6 +1,7 @@
 """Estimate the comovement box: regress joint tail events on dummies, with two-step errors."""
 
 from dataclasses import replace
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -10,11 +11,12 @@ from comovelib.box.caviar import MIN_ROWS, check_tail_days
 from comovelib.box.quantile_path import WARM_UP, QuantilePath, fit_path
 from comovelib.box.result import ComovementBox
 from comovelib.core.arguments import check_integer, check_quantiles
-from comovelib.core.dummies import crisis_mask, dummy_frame, require_independent
+from comovelib.core.dummies import crisis_mask, dummy_frame, require_independent, warn_if_thin
 from comovelib.core.sample import Sample, series_sample
 from comovelib.core.warnings import FitWarning, warn
 
 THIN_CRISIS = 200  # days, which leave ten in a 5% tail
+THIN_CONTROL = 100  # a control is seldom what is tested
 
 
 def comovement_box(
@@ -64,7 +66,7 @@ def comovement_box(
     Warns
     -----
     SmallSampleWarning
-        If a regime has fewer than 200 days.
+        If a regime has fewer than 200 days, or a control fewer than 100.
     FitWarning
         If tail events in a regime are much more or less frequent than they should be.
 
@@ -106,6 +108,7 @@ def comovement_box(
         probabilities["crisis"] = coefficients["tranquil"] + coefficients["crisis"]
         in_crisis = design["crisis"].to_numpy(dtype=bool)
         regimes = {"tranquil": ~in_crisis, "crisis": in_crisis}
+    regimes |= {name: design[name].to_numpy(dtype=bool) for name in dummies if name != "crisis"}
     hit_rates = pd.DataFrame(
         {
             (role, regime): [_tail_events(path)[days].mean() for path in market]
@@ -139,6 +142,8 @@ def _dummies(sample: Sample, crisis: Any, controls: Any) -> pd.DataFrame:
     extra = dummy_frame(controls, "controls", sample)
     if extra.columns.has_duplicates or extra.columns.isin(["tranquil", "crisis"]).any():
         raise ValueError("controls need distinct names, other than 'tranquil' and 'crisis'.")
+    for name, days in extra.sum().items():
+        warn_if_thin(int(days), f"{name} days", "controls", THIN_CONTROL)
     return dummies.join(extra)
 
 
@@ -198,13 +203,15 @@ def _newey_west(terms: np.ndarray, lags: int) -> np.ndarray:
 def _warn_of_unequal_hit_rates(hit_rates: pd.DataFrame, days: pd.Series) -> None:
     theta = hit_rates.index.to_numpy()
     tail = np.minimum(theta, 1 - theta)
-    for (role, regime), rates in hit_rates.items():
-        # An excess of a half matters for the estimate; three days keeps rounding out of it.
-        excess = np.abs(rates.to_numpy() - tail)
-        for i in np.flatnonzero((excess > tail / 2) & (excess * days[regime] > 3))[:1]:
+    halves = {"lower": theta <= 0.5, "upper": theta > 0.5}
+    for regime, (side, half) in product(days.index, halves.items()):
+        excess = (hit_rates.xs(regime, axis=1, level=1).mean(axis=1) - tail)[half]
+        relative = (excess / tail[half]).mean()
+        # A tenth moves delta by about a standard error; three days keeps rounding out of it.
+        if abs(relative) > 0.1 and abs(excess.mean()) * days[regime] > 3:
             warn(
-                f"The {role} is beyond its {theta[i]:g} quantile on {rates.iloc[i]:.1%} of "
-                f"{regime} days, not {tail[i]:.0%}, which distorts the probabilities. "
+                f"On {regime} days, {side}-tail events are {abs(relative):.0%} too "
+                f"{'frequent' if relative > 0 else 'rare'}, which distorts the probabilities. "
                 "See hit_rates, and try balance=True.",
                 FitWarning,
             )

@@ -29,13 +29,13 @@ class ComovementBox(Result):
     coefficients, std_errors : DataFrame
         The tranquil probability, and the change in it that goes with each dummy.
     hit_rates : DataFrame
-        Share of days on which each market is in the tail, by regime. Each should be near
-        min(quantile, 1 - quantile).
+        Share of days on which each market is in the tail: on tranquil days, on crisis days and
+        on each control's days, which overlap them. Each should be min(quantile, 1 - quantile).
     crossing_rate : float
         Share of days on which the fitted quantiles of a market are out of order, before any
         rearrangement, averaged over the two markets.
     days : Series
-        Days in each regime.
+        Days of each of those kinds.
     target, source : str
         The markets' names.
     """

@@ -49,14 +49,18 @@ def crisis_mask(crisis: Any, sample: Sample, *, thin: int) -> np.ndarray:
     if frame.shape[1] != 1:
         raise ValueError("crisis must be one boolean mask or a list of (start, end) dates.")
     mask = frame.to_numpy(dtype=bool)[:, 0]
-    for regime, days in (("crisis", mask.sum()), ("tranquil", (~mask).sum())):
-        if days < thin:
-            warn(
-                f"Only {days} {regime} days; below {thin} the standard errors are rough. "
-                "Widen or pool the windows in crisis.",
-                SmallSampleWarning,
-            )
+    warn_if_thin(mask.sum(), "crisis days", "crisis", thin)
+    warn_if_thin((~mask).sum(), "tranquil days", "crisis", thin)
     return mask
+
+
+def warn_if_thin(count: int, what: str, name: str, thin: int) -> None:
+    if count < thin:
+        warn(
+            f"Only {count} {what}; below {thin} the standard errors are rough. "
+            f"Choose {name} so that there are more.",
+            SmallSampleWarning,
+        )
 
 
 def _within(windows: Any, index: pd.Index) -> np.ndarray:

@@ -1,8 +1,6 @@
 """Repeated work on joblib, with answers that do not depend on the number of workers."""
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import partial
-from itertools import permutations
 from typing import Any
 
 import numpy as np
@@ -11,7 +9,6 @@ from joblib import Parallel, delayed
 from tqdm import tqdm
 
 from comovelib.core.arguments import Seed, check_integer
-from comovelib.core.sample import numeric_frame
 
 
 def parallel_map(function: Callable[[Any], Any], items: Sequence[Any], n_jobs: int | None) -> list:
@@ -66,68 +63,3 @@ def monte_carlo(
     if isinstance(results[0], Mapping | pd.Series):
         return pd.DataFrame([dict(result) for result in results])
     return np.array(results)
-
-
-def pairwise(
-    test: Callable[..., Any], returns: Any, *, n_jobs: int | None = None, **options: Any
-) -> pd.DataFrame:
-    """Run a test on every ordered pair of columns.
-
-    Parameters
-    ----------
-    test : callable
-        Called as ``test(target, source, **options)``; returns a result with a ``pvalue``.
-    returns : DataFrame or array
-        One column an asset. Each pair uses the rows on which neither is NaN.
-    n_jobs : int, optional
-        Workers, as in `monte_carlo`.
-    **options
-        Passed to `test`. An ``rng`` is split into one stream a pair.
-
-    Returns
-    -------
-    DataFrame
-        p-values. Rows are targets and columns sources; the diagonal is NaN.
-
-    Examples
-    --------
-    >>> r = cl.log_returns(cl.datasets.world_indices()[["brazil", "mexico"]])
-    >>> p = cl.pairwise(cl.forbes_rigobon_test, r, crisis=[("2008-09", "2009-03")])
-    >>> print(p.loc["mexico", "brazil"] < 0.05)
-    False
-    """
-    frame = numeric_frame(returns, "returns")
-    if frame.shape[1] < 2 or frame.columns.has_duplicates:
-        raise ValueError("returns must have two or more columns, each with its own name.")
-    mask = options.get("crisis")
-    if isinstance(mask, np.ndarray | list) and np.shape(mask) == (len(frame),):
-        # Labels let the mask follow each pair's own rows.
-        options["crisis"] = pd.Series(mask, index=frame.index)
-
-    pairs = list(permutations(range(frame.shape[1]), 2))
-    jobs = [(pair, options) for pair in pairs]
-    if "rng" in options:
-        streams = np.random.default_rng(options["rng"]).spawn(len(pairs))
-        jobs = [(p, {**options, "rng": rng}) for p, rng in zip(pairs, streams, strict=True)]
-
-    pvalues = np.full((frame.shape[1],) * 2, np.nan)
-    pvalues[tuple(np.transpose(pairs))] = parallel_map(partial(_pvalue, test, frame), jobs, n_jobs)
-    return pd.DataFrame(
-        pvalues, index=frame.columns.rename("target"), columns=frame.columns.rename("source")
-    )
-
-
-def _pvalue(test: Callable[..., Any], frame: pd.DataFrame, job: tuple[Any, dict]) -> float:
-    columns, options = job
-    pair = frame.iloc[:, list(columns)].dropna()
-    target, source = pair.iloc[:, 0], pair.iloc[:, 1]
-    try:
-        result = test(target, source, **options)
-    except ValueError as error:
-        raise ValueError(f"Target {target.name!r}, source {source.name!r}: {error}") from error
-    if not hasattr(result, "pvalue"):
-        raise ValueError(
-            "test must return a result with a pvalue. For the comovement box, pass "
-            "lambda target, source: comovement_box(target, source, crisis=...).test()."
-        )
-    return float(result.pvalue)

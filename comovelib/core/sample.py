@@ -37,7 +37,7 @@ def numeric_frame(values: Any, name: str) -> pd.DataFrame:
     """A float64 copy of a Series, DataFrame or array."""
     numbers = _numbers(values, name)
     if not is_labelled(values):
-        return pd.DataFrame(numbers)
+        return pd.DataFrame(numbers, copy=False)
     return pd.DataFrame(numbers, values.index, pd.DataFrame(values).columns)
 
 
@@ -108,6 +108,10 @@ class Sample:
                 f"{name} has {len(frame)} rows but the returns have {len(self)}. "
                 "Give one row for each return."
             )
+        if index.equals(self.index):
+            _require_finite(frame.to_numpy(), self.index, name)
+            frame.index = self.index
+            return frame
         rows = index.get_indexer(self.index)
         if (rows < 0).any():
             raise ValueError(

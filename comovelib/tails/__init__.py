@@ -1,0 +1,1 @@
+"""Integrated regression functions and tail tests (Escanciano and Hualde, 2019)."""

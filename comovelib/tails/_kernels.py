@@ -1,0 +1,134 @@
+"""Bootstrap statistics from counts: a draw says how often each day was picked, so nothing is
+sorted more than once."""
+
+import numpy as np
+from numba import njit
+
+# Every input is finite, which lets sums and maxima vectorise.
+FAST = {"reassoc", "contract", "nnan", "ninf", "nsz"}
+
+
+@njit(cache=True, nogil=True)
+def block_counts(starts: np.ndarray, length: int, n: int) -> np.ndarray:
+    """Times that each of n days is covered by circular blocks, the last cut to make n in all."""
+    draws, blocks = starts.shape
+    counts = np.empty((draws, n), np.int32)
+    steps = np.empty(n + length, np.int32)
+    for r in range(draws):
+        steps[:] = 0
+        for k in range(blocks):
+            start = np.uint32(starts[r, k])
+            steps[start] += 1
+            steps[start + np.uint32(min(length, n - k * length))] -= 1
+        row, depth = counts[r], np.int32(0)
+        for t in range(n):
+            depth += steps[t]
+            row[t] = depth
+        for t in range(length):
+            depth += steps[n + t]
+            row[t] += depth
+    return counts
+
+
+@njit(cache=True, nogil=True, fastmath=FAST)
+def irf_distances(
+    counts: np.ndarray, y: np.ndarray, order: np.ndarray, last: np.ndarray
+) -> np.ndarray:
+    """sup |gamma* - gamma| for each draw, for a centred y.
+
+    `order` lists the tail's days by their source value, and `last` is 1.0 at the end of each
+    run of ties and 0.0 inside it.
+    """
+    draws, n = counts.shape
+    ordered = np.empty(len(order))
+    for i in range(len(order)):
+        ordered[i] = y[order[i]]
+    distances = np.empty(draws)
+    for r in range(draws):
+        row, mean = counts[r], 0.0
+        for t in range(n):
+            mean += row[t] * y[t]
+        mean /= n
+        gap, largest = 0.0, 0.0
+        for i in range(len(order)):
+            gap += row[order[i]] * (ordered[i] - mean) - ordered[i]
+            largest = max(largest, abs(gap) * last[i])
+        distances[r] = largest / n
+    return distances
+
+
+@njit(cache=True, nogil=True, fastmath=FAST)
+def _shares(weights: np.ndarray, levels: np.ndarray, size: int) -> np.ndarray:
+    """Weighted distribution function of the target, at each of its tail levels."""
+    shares = np.zeros(size + 1)
+    for t in range(len(levels)):
+        shares[levels[t]] += weights[t] / len(levels)
+    for j in range(1, size):
+        shares[j] += shares[j - 1]
+    return shares[:size]
+
+
+@njit(cache=True, nogil=True, fastmath=FAST)
+def _largest_gap(
+    joint: np.ndarray, g_star: np.ndarray, f_star: float, g: np.ndarray, f: float
+) -> float:
+    largest = 0.0
+    for j in range(len(g)):
+        largest = max(largest, abs(joint[j] - g_star[j] * f_star + g[j] * f))
+    return largest
+
+
+@njit(cache=True, nogil=True, fastmath=FAST)
+def eta_distances(
+    counts: np.ndarray, levels: np.ndarray, size: int, order: np.ndarray, last: np.ndarray
+) -> np.ndarray:
+    """sup |eta* - eta| for each draw, by a sweep up the source's tail.
+
+    `levels` ranks the target among its `size` distinct tail values, and is `size` above them.
+    A draw of all zeros has eta* = 0, and so gives the statistic itself.
+    """
+    draws, n = counts.shape
+    g = _shares(np.ones(n, np.int32), levels, size)
+    distances = np.zeros(draws)
+    for r in range(draws):
+        g_star = _shares(counts[r], levels, size)
+        joint, f_star = np.zeros(size), 0.0
+        for i in range(len(order)):
+            count = counts[r, order[i]]
+            f_star += count / n
+            above = joint[levels[order[i]] :]
+            for j in range(len(above)):
+                above[j] += (count - 1) / n
+            if last[i]:
+                distances[r] = max(
+                    distances[r], _largest_gap(joint, g_star, f_star, g, (i + 1) / n)
+                )
+    return distances
+
+
+@njit(cache=True, nogil=True, fastmath=FAST)
+def eta_distances_at_points(
+    counts: np.ndarray, levels: np.ndarray, size: int, x: np.ndarray, points: np.ndarray
+) -> np.ndarray:
+    """As `eta_distances`, for several sources `x`, at thresholds that have no natural order."""
+    draws, n = counts.shape
+    g = _shares(np.ones(n, np.int32), levels, size)
+    g_stars = [_shares(counts[r], levels, size) for r in range(draws)]
+    distances, days = np.zeros(draws), np.empty(n, np.int64)
+    for point in points:
+        found = 0
+        for t in range(n):
+            below = True
+            for k in range(len(point)):
+                below &= x[t, k] <= point[k]
+            days[found] = t
+            found += below
+        for r in range(draws):
+            joint, f_star = np.zeros(size + 1), 0.0
+            for t in days[:found]:
+                joint[levels[t]] += (counts[r, t] - 1) / n
+                f_star += counts[r, t] / n
+            for j in range(1, size):
+                joint[j] += joint[j - 1]
+            distances[r] = max(distances[r], _largest_gap(joint, g_stars[r], f_star, g, found / n))
+    return distances

@@ -1,0 +1,83 @@
+"""The pairs (target at t + lag, source at t), and circular block draws of them."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from comovelib.core.arguments import Seed, check_choice, check_integer, check_probability
+from comovelib.core.sample import series_sample
+from comovelib.tails import _kernels
+
+MIN_ROWS = 20
+FORMS = ("mean", "volatility", "crash")
+
+
+def lower_quantile(values: np.ndarray, share: float) -> Any:
+    """Order statistic ceil(share n), of each column."""
+    rank = max(int(np.ceil(share * len(values) - 1e-9)), 1) - 1
+    return np.partition(values, rank, axis=0)[rank]
+
+
+@dataclass(frozen=True)
+class Pairs:
+    y: np.ndarray
+    x: np.ndarray  # one column a source
+    names: tuple[str, ...]
+
+    def __len__(self) -> int:
+        return len(self.y)
+
+    def block_length(self, given: int | None) -> int:
+        """The longest of the series' Politis-White lengths, unless one is given."""
+        if given is not None:
+            return check_integer(given, "block_length", 1, len(self) // 2)
+        from arch.bootstrap import optimal_block_length  # slow to import
+
+        with np.errstate(all="ignore"):
+            lengths = optimal_block_length(np.column_stack([self.y, self.x]))["circular"]
+        return int(np.ceil(np.nanmax([1.0, *lengths])))
+
+    def draws(
+        self, n_resamples: int, block_length: int, rng: Seed, cells: int = 2**18
+    ) -> Iterator[np.ndarray]:
+        """How often each pair occurs in each draw, in batches of about `cells` numbers."""
+        generator, n = np.random.default_rng(rng), len(self)
+        batch, blocks = max(cells // n, 1), -(-n // block_length)
+        for done in range(0, n_resamples, batch):
+            shape = (min(batch, n_resamples - done), blocks)
+            yield _kernels.block_counts(
+                generator.integers(n, size=shape, dtype=np.int32), block_length, n
+            )
+
+
+def form_pairs(
+    target: Any, source: Any, lag: int, form: str, crash_quantile: float, *, several: bool
+) -> Pairs:
+    lag = check_integer(lag, "lag", 0)
+    check_choice(form, "form", FORMS)
+    crash_quantile = check_probability(crash_quantile, "crash_quantile")
+    sample = series_sample(
+        target=target,
+        source=source,
+        wide="source" if several else None,
+        min_rows=MIN_ROWS,
+        distinct=lag == 0,
+    )
+    if lag > len(sample) - MIN_ROWS:
+        raise ValueError(
+            f"lag {lag} leaves fewer than {MIN_ROWS} pairs in {len(sample)} rows. "
+            "Use a shorter lag."
+        )
+    y, x = sample.column(0)[lag:], sample.values[: len(sample) - lag, 1:]
+    if form == "volatility":
+        y = y**2
+    elif form == "crash":
+        y = (y <= lower_quantile(y, crash_quantile)).astype(float)
+    if np.ptp(y) == 0 or (np.ptp(x, axis=0) == 0).any():
+        raise ValueError(
+            f"With form={form!r} and lag {lag}, the target or the source is constant. "
+            "Check for stale prices, or choose another form."
+        )
+    return Pairs(y, np.ascontiguousarray(x), sample.names)

@@ -1,0 +1,233 @@
+"""Block-bootstrap tests that the source's lower tail says nothing about the target."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from numbers import Real
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from comovelib.core import plotting
+from comovelib.core.arguments import Seed, check_choice, check_integer, check_probability
+from comovelib.core.resampling import resampling_pvalue
+from comovelib.core.results import HypothesisTest, Result
+from comovelib.core.warnings import SmallSampleWarning, warn
+from comovelib.tails import measures
+from comovelib.tails.pairs import form_pairs, lower_quantile
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+TITLES = {
+    "irf": "Integrated regression test K",
+    "mes": "Marginal expected shortfall test T",
+    "correlation": "Exceedance correlation test L",
+    "distribution": "Distributional test of eta",
+}
+FEW_EVENTS = 10
+
+
+@dataclass(frozen=True, repr=False, eq=False, kw_only=True)
+class TailTest(HypothesisTest):
+    """A test of tail independence.
+
+    Attributes
+    ----------
+    block_length : int
+        Length of the bootstrap's blocks.
+    tail_days : int
+        Days on which the source was in its tail.
+    """
+
+    block_length: int
+    tail_days: int
+
+    def _details(self) -> dict[str, Any]:
+        return {"tail days": self.tail_days, "block length": self.block_length}
+
+
+def _check_tail(value: Any, name: str) -> float:
+    if not isinstance(value, Real) or not 0 < float(value) <= 1:
+        raise ValueError(f"{name} must be above 0 and at most 1; got {value}. For 5%, pass 0.05.")
+    return float(value)
+
+
+def tail_test(
+    target: Any,
+    source: Any,
+    *,
+    lag: int = 0,
+    tail: float = 0.05,
+    measure: str = "irf",
+    form: str = "mean",
+    crash_quantile: float = 0.05,
+    target_tail: float | None = None,
+    n_resamples: int = 999,
+    block_length: int | None = None,
+    rng: Seed = None,
+) -> TailTest:
+    """Test that a day in the source's lower tail does not change the target's mean.
+
+    The null hypothesis is independence in the tail, not an unchanged link: at lag 0 any two
+    correlated markets reject it. See section 4 of Escanciano and Hualde (2019).
+
+    Parameters
+    ----------
+    target : Series or array
+        Returns.
+    source : Series, DataFrame or array
+        Returns. With several columns the tail is where all are low at once, and suprema are
+        taken over the observations in it and over its corner.
+    lag : int
+        The target is taken this many rows after the source.
+    tail : float
+        Share of the source's distribution to search; 1 is all of it.
+    measure : {"irf", "mes", "correlation", "distribution"}
+        The statistics K, T and L, or the supremum of eta, none scaled by the square root of the
+        sample size. T rejects a true null too often, and so does L in small tails.
+    form : {"mean", "volatility", "crash"}
+        Use the target's return, its square, or the indicator that it is at or below its
+        `crash_quantile`.
+    crash_quantile : float
+        What counts as a crash.
+    target_tail : float, optional
+        Share of the target's distribution that ``"distribution"`` searches; by default `tail`.
+    n_resamples : int
+        Circular block bootstrap draws of the (target, source) pairs.
+    block_length : int, optional
+        By default the longest of the series' Politis-White lengths, rounded up.
+    rng : int or Generator, optional
+        Seed.
+
+    Returns
+    -------
+    TailTest
+
+    Warns
+    -----
+    SmallSampleWarning
+        If fewer than ten tail days, or joint tail events, are expected under independence.
+
+    Examples
+    --------
+    >>> r = cl.log_returns(cl.datasets.world_indices()[["germany", "us"]])
+    >>> cl.tail_test(r["germany"], r["us"], lag=1, rng=0).pvalue
+    0.001
+    """
+    check_choice(measure, "measure", TITLES)
+    tail = _check_tail(tail, "tail")
+    target_tail = tail if target_tail is None else _check_tail(target_tail, "target_tail")
+    n_resamples = check_integer(n_resamples, "n_resamples", 1)
+    if measure == "distribution" and form != "mean":
+        raise ValueError("form must be 'mean' for measure='distribution'. Use target_tail instead.")
+    pairs = form_pairs(target, source, lag, form, crash_quantile, several=True)
+    region = measures.Tail(pairs.x, lower_quantile(pairs.x, tail))
+    tail_days = int(region.inside.sum())
+    if tail_days == 0 or tail * len(pairs) < 1:
+        raise ValueError(
+            f"The source's tail is empty: tail={tail:g} holds none of the {len(pairs)} days. "
+            "Widen the tail, or use a longer sample or fewer sources."
+        )
+    share = target_tail if measure == "distribution" else crash_quantile if form == "crash" else 1
+    if tail_days * share < FEW_EVENTS - 1e-9:
+        warn(
+            f"Only {tail_days * share:.1f} {'joint ' * (share < 1)}tail events are expected under "
+            "independence, so the p-value is unreliable. Widen the tail or use a longer sample.",
+            SmallSampleWarning,
+        )
+
+    length = pairs.block_length(block_length)
+    # Matrix products want large batches; the sweeps want batches that stay in the cache.
+    cells = 2**23 if measure == "mes" or pairs.x.shape[1] > 1 else 2**17
+    draws = pairs.draws(n_resamples, length, rng, cells)
+    if measure == "distribution":
+        statistic, batches = measures.distribution(pairs.y, region, draws, target_tail)
+    else:
+        statistic, batches = getattr(measures, measure)(pairs.y, region, draws)
+    null = np.concatenate(batches)
+    return TailTest(
+        name=f"{TITLES[measure]}, lag {lag}",
+        statistic=float(statistic),
+        pvalue=resampling_pvalue(statistic, null),
+        null_distribution=null,
+        block_length=length,
+        tail_days=tail_days,
+    )
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class TailPersistence(Result):
+    """A tail statistic against the lag.
+
+    Attributes
+    ----------
+    table : DataFrame
+        One row a lag, with columns ``statistic``, ``critical_value`` and ``pvalue``.
+    level : float
+        The level of the critical values, which hold for each lag by itself.
+    """
+
+    table: pd.DataFrame
+    level: float
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the statistic as stems, and the critical values as a line."""
+        ax = plotting.axes(ax)
+        lags = self.table.index
+        ax.vlines(lags, 0, self.table["statistic"], color=plotting.BLUE, label="statistic")
+        label = f"{100 * self.level:g}% critical value"
+        ax.plot(lags, self.table["critical_value"], "--", color=plotting.VERMILION, label=label)
+        ax.set(xlabel="lag", ylim=(0, None))
+        ax.legend()
+        return ax
+
+    def _summary(self) -> tuple[str, pd.DataFrame]:
+        return f"Tail dependence by lag, with {100 * self.level:g}% critical values", self.table
+
+
+def tail_persistence(
+    target: Any,
+    source: Any,
+    *,
+    lags: Iterable[int] = range(1, 21),
+    level: float = 0.05,
+    rng: Seed = None,
+    **options: Any,
+) -> TailPersistence:
+    """Run `tail_test` at each lag: a correlogram for nonlinear dependence.
+
+    Parameters
+    ----------
+    target, source : Series or array
+        Returns.
+    lags : sequence of int
+        The lags to test.
+    level : float
+        Level of the critical values.
+    rng : int or Generator, optional
+        Seed.
+    **options
+        Passed to `tail_test`.
+
+    Returns
+    -------
+    TailPersistence
+
+    Examples
+    --------
+    >>> us = cl.log_returns(cl.datasets.world_indices()["us"])
+    >>> found = cl.tail_persistence(us, us, lags=[1, 5], form="volatility", rng=0)
+    >>> print((found.table["pvalue"] < 0.05).all())
+    True
+    """
+    level = check_probability(level, "level")
+    if not isinstance(lags, Iterable) or not (lags := list(lags)):
+        raise ValueError("lags must list one or more lags, such as range(1, 21).")
+    rows = []
+    for lag, stream in zip(lags, np.random.default_rng(rng).spawn(len(lags)), strict=True):
+        test: Any = tail_test(target, source, lag=lag, rng=stream, **options)
+        critical = np.quantile(test.null_distribution, 1 - level, method="higher")
+        rows.append((test.statistic, critical, test.pvalue))
+    columns = ["statistic", "critical_value", "pvalue"]
+    return TailPersistence(pd.DataFrame(rows, pd.Index(lags, name="lag"), columns), level)
