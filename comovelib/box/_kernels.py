@@ -5,17 +5,16 @@ are standardised before they get here, which gives the tolerances their meaning.
 """
 
 import numpy as np
-from numba import njit
+
+from comovelib.core.jit import kernel
 
 MAX_PERSISTENCE = 0.999
 GRID_POINTS = 40
 TOLERANCE = 1e-6  # of the search, in atanh(b2)
 GOLDEN = (3 - 5**0.5) / 2
-# Sums may be reordered and fused, which lets them vectorise; infinities keep their meaning.
-FAST = {"reassoc", "contract"}
 
 
-@njit(cache=True, nogil=True, fastmath=FAST)
+@kernel()
 def smooth(values: np.ndarray, b2: float, gain: float, out: np.ndarray) -> None:
     """out[t] = b2 out[t-1] + gain values[t], from zero."""
     level = 0.0
@@ -30,7 +29,7 @@ def smooth(values: np.ndarray, b2: float, gain: float, out: np.ndarray) -> None:
         out[-1] = b2 * level + gain * values[-1]
 
 
-@njit(cache=True, nogil=True, fastmath=FAST, error_model="numpy")
+@kernel()
 def _line_search(
     residual: np.ndarray, rate: np.ndarray, side: np.ndarray, slope: float, steps: np.ndarray
 ) -> int:
@@ -53,7 +52,7 @@ def _line_search(
         side[row], steps[row] = -side[row], np.inf
 
 
-@njit(cache=True, nogil=True, fastmath=FAST, error_model="numpy")
+@kernel()
 def _simplex(
     x: np.ndarray, residual: np.ndarray, pull: np.ndarray, theta: float, move: np.ndarray
 ) -> bool:
@@ -113,7 +112,7 @@ def _simplex(
     return False
 
 
-@njit(cache=True, nogil=True, fastmath=FAST)
+@kernel()
 def _residuals(
     x: np.ndarray, y: np.ndarray, coefficients: np.ndarray, theta: float, out: np.ndarray
 ) -> float:
@@ -130,7 +129,7 @@ def _residuals(
     return loss
 
 
-@njit(cache=True, nogil=True, fastmath=FAST)
+@kernel()
 def quantile_regression(
     x: np.ndarray, y: np.ndarray, theta: float, coefficients: np.ndarray, width: float
 ) -> float:
@@ -177,7 +176,7 @@ def quantile_regression(
         width *= 2
 
 
-@njit(cache=True, nogil=True, fastmath=FAST)
+@kernel()
 def _profile(z: float, problem: tuple, coefficients: np.ndarray) -> float:
     """Least loss at b2 = tanh(z). Coefficients are long-run effects, which move little with b2."""
     y, inputs, start, theta, width, x, target = problem
@@ -197,7 +196,7 @@ def _profile(z: float, problem: tuple, coefficients: np.ndarray) -> float:
     return quantile_regression(x, target, theta, coefficients, width)
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def _golden_section(
     problem: tuple, low: float, z: float, high: float, loss: float, coefficients: np.ndarray
 ) -> tuple[float, float]:
@@ -214,7 +213,7 @@ def _golden_section(
     return z, loss
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def fit(
     y: np.ndarray, inputs: np.ndarray, direct: np.ndarray, start: float, theta: float, width: float
 ) -> tuple[float, np.ndarray]:

@@ -59,7 +59,9 @@ def forbes_rigobon_test(
     The crisis correlation r becomes ``r / sqrt(1 + d (1 - r^2))``, where d is the relative rise
     in the source's variance. The adjustment is right if the target is a fixed multiple of the
     source plus noise whose variance does not change. If that noise also grows in the crisis, it
-    adjusts too much and the test loses its power.
+    adjusts too much and the test loses its power. The standard error assumes independent Gaussian
+    days: with fat tails and volatility clustering the test can reject too often, and without
+    the adjustment it does.
 
     Parameters
     ----------

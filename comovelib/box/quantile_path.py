@@ -13,6 +13,14 @@ START_DAYS = 300
 TIE = 1e-5  # a residual within this many standard deviations of zero is an exact fit
 
 
+def _quantile(values: np.ndarray, share: float) -> float:
+    """As numpy.quantile, without the overhead that would be a tenth of a whole fit."""
+    below, fraction = divmod(share * (len(values) - 1), 1)
+    ordered = np.partition(values, int(below))
+    low = ordered[int(below)]
+    return float(low + fraction * (ordered[int(below) + 1 :].min() - low) if fraction else low)
+
+
 def hall_sheather(n: int, theta: float) -> float:
     """Half-width, in probability, of the window that estimates a density at a quantile."""
     z = special.ndtri(theta)
@@ -49,7 +57,7 @@ class QuantilePath:
         n, p = self.gradient.shape
         distance = np.abs(self.residuals)
         share = max(2 * hall_sheather(n, self.theta), 3 * p / n)
-        c = max(float(np.quantile(distance, min(share, 1.0))), TIE * self.scale)
+        c = max(_quantile(distance, min(share, 1.0)), TIE * self.scale)
         return distance <= c, c
 
     @cached_property
@@ -59,8 +67,10 @@ class QuantilePath:
         norms = np.sqrt(np.einsum("ij,ij->j", self.gradient, self.gradient))
         norms[norms == 0] = 1.0
         scaled = near / norms
-        inverse = np.linalg.pinv(scaled.T @ scaled, rtol=1e-10, hermitian=True)
-        return inverse / np.outer(norms, norms)
+        values, vectors = np.linalg.eigh(scaled.T @ scaled)
+        kept = values > 1e-10 * values[-1]
+        vectors = vectors[:, kept] / norms[:, None]
+        return vectors / values[kept] @ vectors.T
 
     def response(self, weights: np.ndarray) -> np.ndarray:
         """G D^-1 grad(q_t), where G is the derivative of mean(weights * hits) in the parameters.
@@ -78,13 +88,13 @@ def fit_path(
     """Fit equation (5). `dummies` enter the recursion; `direct` ones shift that day alone."""
     direct = np.empty((len(y), 0)) if direct is None else direct
     scale = float(y.std())
-    start = float(np.quantile(y[:START_DAYS], theta))
+    start = _quantile(y[:START_DAYS], theta)
     inputs = np.vstack([np.abs(y[1:-1]), dummies[WARM_UP:].T])
     shifts = np.ascontiguousarray(direct[WARM_UP:].T)
 
     # The solver looks first at the 3 sqrt(T) or so residuals nearest to zero.
-    distance = np.abs(y - np.quantile(y, theta)) / scale
-    width = max(float(np.quantile(distance, min(3 / np.sqrt(len(y)), 1.0))), 1e-3)
+    distance = np.abs(y - _quantile(y, theta)) / scale
+    width = max(_quantile(distance, min(3 / np.sqrt(len(y)), 1.0)), 1e-3)
     units = np.r_[scale, np.ones(len(inputs) - 1)][:, None]
     b2, solution = _kernels.fit(
         y / scale, np.ascontiguousarray(inputs / units), shifts, start / scale, theta, width

@@ -9,10 +9,10 @@ import matplotlib as mpl
 import pandas as pd
 from cycler import cycler
 
-from comovelib.core.plotting import BLUE, GREEN, GREY, ORANGE, PURPLE, SKY, VERMILION
+from comovelib.core.plotting import BLUE, GREEN, GREY, ORANGE, PURPLE, SKY, VERMILION, plain
 
 __all__ = ["BLUE", "GREEN", "GREY", "ORANGE", "PURPLE", "SKY", "VERMILION"]
-__all__ += ["printed_warnings", "use_style"]
+__all__ += ["plain", "printed_warnings", "use_style"]
 
 
 def use_style() -> None:
@@ -37,6 +37,7 @@ def use_style() -> None:
     # nbval compares only what pandas prints, so nothing may be cut short.
     for option in ("max_rows", "max_columns", "max_colwidth"):
         pd.set_option(f"display.{option}", None)
+    pd.set_option("display.html.use_mathjax", False)  # a dollar sign in a name is not mathematics
     pd.set_option("display.width", 1000, "display.float_format", "{:z.3f}".format)
 
 

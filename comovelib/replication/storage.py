@@ -18,9 +18,9 @@ def cell_name(**fields: object) -> str:
     return ";".join(f"{key}={value}" for key, value in fields.items())
 
 
-def with_fields(table: pd.DataFrame, column: str = "cell") -> pd.DataFrame:
+def with_fields(table: pd.DataFrame) -> pd.DataFrame:
     """Add a column for each key in names such as "n=100;test=K"; numbers become numbers."""
-    rows = [dict(part.split("=", 1) for part in name.split(";")) for name in table[column]]
+    rows = [dict(part.split("=", 1) for part in name.split(";")) for name in table["cell"]]
     fields = pd.DataFrame(rows, index=table.index)
     for key in fields:
         numbers = pd.to_numeric(fields[key], errors="coerce")

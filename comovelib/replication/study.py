@@ -53,7 +53,7 @@ class Study:
 
     def stored(self) -> pd.DataFrame:
         """One row for each design and outcome, with the design's fields and `std_error`."""
-        table = with_fields(read_stored(self.name), "design")
+        table = with_fields(read_stored(self.name).rename(columns={"design": "cell"}))
         return table.assign(std_error=table["sd"] / np.sqrt(table["replications"]))
 
     def table(self, column: str = "mean") -> pd.DataFrame:

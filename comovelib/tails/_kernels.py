@@ -2,13 +2,11 @@
 sorted more than once."""
 
 import numpy as np
-from numba import njit
 
-# Every input is finite, which lets sums and maxima vectorise.
-FAST = {"reassoc", "contract", "nnan", "ninf", "nsz"}
+from comovelib.core.jit import FINITE, kernel
 
 
-@njit(cache=True, nogil=True)
+@kernel(FINITE)
 def block_counts(starts: np.ndarray, length: int, n: int) -> np.ndarray:
     """Times that each of n days is covered by circular blocks, the last cut to make n in all."""
     draws, blocks = starts.shape
@@ -30,7 +28,7 @@ def block_counts(starts: np.ndarray, length: int, n: int) -> np.ndarray:
     return counts
 
 
-@njit(cache=True, nogil=True, fastmath=FAST)
+@kernel(FINITE)
 def irf_distances(
     counts: np.ndarray, y: np.ndarray, order: np.ndarray, last: np.ndarray
 ) -> np.ndarray:
@@ -57,7 +55,7 @@ def irf_distances(
     return distances
 
 
-@njit(cache=True, nogil=True, fastmath=FAST)
+@kernel(FINITE)
 def _shares(weights: np.ndarray, levels: np.ndarray, size: int) -> np.ndarray:
     """Weighted distribution function of the target, at each of its tail levels."""
     shares = np.zeros(size + 1)
@@ -68,7 +66,7 @@ def _shares(weights: np.ndarray, levels: np.ndarray, size: int) -> np.ndarray:
     return shares[:size]
 
 
-@njit(cache=True, nogil=True, fastmath=FAST)
+@kernel(FINITE)
 def _largest_gap(
     joint: np.ndarray, g_star: np.ndarray, f_star: float, g: np.ndarray, f: float
 ) -> float:
@@ -78,7 +76,7 @@ def _largest_gap(
     return largest
 
 
-@njit(cache=True, nogil=True, fastmath=FAST)
+@kernel(FINITE)
 def eta_distances(
     counts: np.ndarray, levels: np.ndarray, size: int, order: np.ndarray, last: np.ndarray
 ) -> np.ndarray:
@@ -106,7 +104,7 @@ def eta_distances(
     return distances
 
 
-@njit(cache=True, nogil=True, fastmath=FAST)
+@kernel(FINITE)
 def eta_distances_at_points(
     counts: np.ndarray, levels: np.ndarray, size: int, x: np.ndarray, points: np.ndarray
 ) -> np.ndarray:

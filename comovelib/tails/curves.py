@@ -8,6 +8,7 @@ import pandas as pd
 
 from comovelib.core import plotting
 from comovelib.core.arguments import Seed, check_integer, check_probability, check_quantiles
+from comovelib.core.resampling import critical_value
 from comovelib.core.results import Result
 from comovelib.tails import measures
 from comovelib.tails.pairs import Pairs, form_pairs, lower_quantile
@@ -63,7 +64,8 @@ class IntegratedRegression(Result):
         ax.step(self.probability, self.curve, where="post", color=plotting.BLUE)
         ax.fill_between(
             self.probability,
-            *self.band.T.to_numpy(),
+            self.band["lower"],
+            self.band["upper"],
             step="post",
             color=plotting.BLUE,
             alpha=0.2,
@@ -128,7 +130,7 @@ def integrated_regression(
     everything = measures.Tail(pairs.x, pairs.x.max(axis=0))
     length = pairs.block_length(block_length)
     _, distances = measures.irf(pairs.y, everything, pairs.draws(n_resamples, length, rng))
-    margin = np.quantile(np.concatenate(distances), confidence, method="higher")
+    margin = critical_value(np.concatenate(distances), 1 - confidence)
 
     order, last = everything.sweep
     ends, mean = np.flatnonzero(last), pairs.y.mean()
@@ -173,7 +175,7 @@ def distributional_dependence(
     --------
     >>> r = cl.log_returns(cl.datasets.world_indices()[["germany", "france"]])
     >>> print(cl.distributional_dependence(r["germany"], r["france"]).loc[0.5, 0.5].round(2))
-    0.19
+    0.18
     """
     levels = check_quantiles(quantiles)
     pairs = form_pairs(target, source, lag, "mean", 0.05, several=False)

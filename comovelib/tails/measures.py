@@ -24,7 +24,7 @@ class Tail:
 
     @cached_property
     def inside(self) -> np.ndarray:
-        return (self.x <= self.thresholds).all(axis=1)
+        return np.asarray((self.x <= self.thresholds).all(axis=1))
 
     @cached_property
     def sweep(self) -> tuple[np.ndarray, np.ndarray]:

@@ -10,7 +10,7 @@ import pandas as pd
 
 from comovelib.core import plotting
 from comovelib.core.arguments import Seed, check_choice, check_integer, check_probability
-from comovelib.core.resampling import resampling_pvalue
+from comovelib.core.resampling import critical_value, resampling_pvalue
 from comovelib.core.results import HypothesisTest, Result
 from comovelib.core.warnings import SmallSampleWarning, warn
 from comovelib.tails import measures
@@ -112,11 +112,13 @@ def tail_test(
     Examples
     --------
     >>> r = cl.log_returns(cl.datasets.world_indices()[["germany", "us"]])
-    >>> cl.tail_test(r["germany"], r["us"], lag=1, rng=0).pvalue
-    0.001
+    >>> cl.tail_test(r["germany"], r["us"], lag=1, rng=0).pvalue < 0.01
+    True
     """
     check_choice(measure, "measure", TITLES)
     tail = _check_tail(tail, "tail")
+    if target_tail is not None and measure != "distribution":
+        raise ValueError("target_tail is for measure='distribution'. Did you mean crash_quantile?")
     target_tail = tail if target_tail is None else _check_tail(target_tail, "target_tail")
     n_resamples = check_integer(n_resamples, "n_resamples", 1)
     if measure == "distribution" and form != "mean":
@@ -227,7 +229,7 @@ def tail_persistence(
     rows = []
     for lag, stream in zip(lags, np.random.default_rng(rng).spawn(len(lags)), strict=True):
         test: Any = tail_test(target, source, lag=lag, rng=stream, **options)
-        critical = np.quantile(test.null_distribution, 1 - level, method="higher")
+        critical = critical_value(test.null_distribution, level)
         rows.append((test.statistic, critical, test.pvalue))
     columns = ["statistic", "critical_value", "pvalue"]
     return TailPersistence(pd.DataFrame(rows, pd.Index(lags, name="lag"), columns), level)

@@ -45,7 +45,7 @@ def test_band_covers_the_gaussian_curve():
 
 def test_curves_equal_their_definitions_with_ties(pair, ax):
     y, x = pair.round(1).to_numpy().T
-    fit = cl.integrated_regression(y, x, lag=2, n_resamples=9)
+    fit = cl.integrated_regression(y, x, lag=2, n_resamples=19)
     y, x = y[2:], x[:-2]
     np.testing.assert_array_equal(fit.curve.index, np.unique(x))
     np.testing.assert_allclose(fit.mes, [y[x <= c].mean() for c in np.unique(x)], atol=1e-12)
