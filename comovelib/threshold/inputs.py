@@ -1,0 +1,116 @@
+"""Checks of the threshold model's arguments, and its default grid."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from comovelib.core.sample import Sample, table_sample
+from comovelib.threshold.model import Markets
+
+MIN_ROWS = 30
+MIN_GRID_DAYS = 5
+
+
+def two_markets(values: Any, name: str, min_rows: int) -> tuple[Sample, pd.Index]:
+    """The checked sample, and labels for the markets: their names, or 0 and 1."""
+    sample = table_sample(values, name=name, min_rows=min_rows)
+    if sample.values.shape[1] != 2:
+        raise ValueError(
+            f"{name} must have two columns, one a market; got {sample.values.shape[1]}."
+        )
+    require_distinct(sample, name)
+    named = isinstance(values, pd.DataFrame) and values.columns.is_unique
+    return sample, values.columns if named else pd.RangeIndex(2)
+
+
+def require_distinct(sample: Sample, name: str) -> None:
+    if abs(np.corrcoef(sample.values, rowvar=False)[0, 1]) > 0.9999:
+        raise ValueError(
+            f"The two series in {name} are all but identical, so their shocks have no joint "
+            "density. Pass different markets."
+        )
+
+
+def read_markets(sample: Sample, exog: Any, scale: Any) -> tuple[Markets, list[list[str]]]:
+    """The model's data, and the names of each market's regressors."""
+    if not isinstance(exog, tuple | list) or len(exog) != 2 or any(x is None for x in exog):
+        raise ValueError("exog must be a pair: the market-specific regressors of each market.")
+    frames = [sample.align(x, f"exog[{i}]") for i, x in enumerate(exog)]
+    first, second = (np.column_stack([np.ones(len(sample)), frame]) for frame in frames)
+    if len(sample) < 2 * (max(first.shape[1], second.shape[1]) + 3):
+        raise ValueError(f"Too few rows in y for so many regressors: {len(sample)}. Drop some.")
+    scales = np.ones((len(sample), 2)) if scale is None else sample.align(scale, "scale").to_numpy()
+    if scales.shape[1] != 2 or (scales <= 0).any():
+        raise ValueError("scale must have two columns of positive numbers, such as volatilities.")
+    names = [[c if isinstance(c, str) else f"x{k + 1}" for k, c in enumerate(f)] for f in frames]
+    return Markets(sample.values, (first, second), scales), names
+
+
+def specific_columns(markets: Markets) -> list[np.ndarray]:
+    """For each market, the regressors that the other's cannot reproduce."""
+    stacked = np.column_stack([*markets.regressors, markets.y])
+    norms = np.linalg.norm(stacked, axis=0)
+    products = stacked.T @ stacked / np.outer(norms, norms).clip(1e-300)
+    sizes = [x.shape[1] for x in markets.regressors]
+    blocks = [np.arange(sizes[0]), sizes[0] + np.arange(sizes[1])]
+    for i, own in enumerate(blocks):
+        with_outcome = np.append(own, sum(sizes) + i)
+        if np.linalg.eigvalsh(products[np.ix_(with_outcome, with_outcome)])[0] < 1e-11:
+            raise ValueError(
+                f"exog[{i}] is collinear: a column is constant, or repeats other columns or y. "
+                "Drop it; the model adds its own intercept."
+            )
+    specific = []
+    for i, (own, other) in enumerate([blocks, blocks[::-1]]):
+        cross = products[np.ix_(other, own)]
+        explained = (cross * np.linalg.solve(products[np.ix_(other, other)], cross)).sum(axis=0)
+        specific.append(np.flatnonzero(explained < 1 - 1e-9))
+        if not len(specific[-1]):
+            raise ValueError(
+                f"exog[{i}] has no market-specific regressor, so contagion is not identified. "
+                "Add one that the other market's equation lacks, such as this market's own lag."
+            )
+    return specific
+
+
+def grid_range(levels: np.ndarray) -> np.ndarray:
+    """The thresholds that put 20% and 0.5% of days in crisis, and never fewer than five."""
+    return np.quantile(levels, [0.8, 1 - max(0.005, MIN_GRID_DAYS / len(levels))])
+
+
+def default_grid(levels: np.ndarray) -> np.ndarray:
+    """Steps are a power of ten: 0.01 for daily returns in per cent, and 0.0001 for decimals."""
+    low, high = grid_range(levels)
+    if not high > low:
+        raise ValueError(
+            "The worst fifth of a market's days are all tied, so no threshold splits them. "
+            "Check for stale prices."
+        )
+    digits = -int(np.round(np.log10((high - low) / 300)))
+    steps = np.arange(np.ceil(low * 10.0**digits), np.floor(high * 10.0**digits) + 1)
+    grid = np.round(steps / 10.0**digits, digits)
+    return grid[grid < levels.max()]
+
+
+def require_both_regimes(
+    markets: Markets, grids: list[np.ndarray], labels: pd.Index, name: str
+) -> None:
+    for label, levels, grid in zip(labels, (markets.y * markets.scale).T, grids, strict=True):
+        if grid[-1] >= levels.max() or grid[0] < levels.min():
+            missing = "crisis" if grid[-1] >= levels.max() else "calm"
+            raise ValueError(
+                f"{name} gives market {label!r} no {missing} days. "
+                f"Choose values between {levels.min():.3g} and {levels.max():.3g}; a crisis "
+                "is a value above the threshold."
+            )
+
+
+def read_grid(grid: Any) -> list[np.ndarray]:
+    try:
+        grids = [np.unique(np.asarray(values, dtype=float)) for values in grid]
+    except (TypeError, ValueError):
+        grids = []
+    if len(grids) != 2 or not all(len(values) and np.isfinite(values).all() for values in grids):
+        raise ValueError("grid must be a pair of arrays: the thresholds to try for each market.")
+    return grids

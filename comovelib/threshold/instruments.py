@@ -1,0 +1,40 @@
+"""Single-equation instrumental variables (GIVE), with powers of the other market's regressors."""
+
+import numpy as np
+from scipy import linalg
+
+from comovelib.threshold.likelihood import sums_above
+from comovelib.threshold.model import Markets
+
+
+def instrument_basis(own: np.ndarray, excluded: np.ndarray, degree: int) -> np.ndarray:
+    """Orthonormal columns that span the instruments. Repeats, as of a dummy's powers, drop out."""
+    powers = [(excluded - excluded.mean(axis=0)).T]
+    for _ in range(1, degree):
+        powers.append(powers[-1] * powers[0])
+    instruments = np.vstack([own.T, *powers])
+    instruments /= np.sqrt(np.einsum("ij,ij->i", instruments, instruments))[:, None]
+    q, r, _ = linalg.qr(instruments.T, mode="economic", pivoting=True, check_finite=False)
+    return q[:, np.abs(np.diag(r)) > 1e-9]
+
+
+def give(y: np.ndarray, design: np.ndarray, basis: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Coefficients (equation 21) and their covariance."""
+    projected = basis.T @ design
+    inverse = np.linalg.solve(projected.T @ projected, projected.T)
+    coefficients = inverse @ (y @ basis)
+    residuals = y - design @ coefficients
+    return coefficients, residuals @ residuals / (len(y) - design.shape[1]) * inverse @ inverse.T
+
+
+def best_threshold(markets: Markets, market: int, basis: np.ndarray, grid: np.ndarray) -> int:
+    """Which of the other market's thresholds minimises this market's GIVE criterion."""
+    if basis.shape[1] <= markets.regressors[market].shape[1] + 1:
+        raise ValueError(
+            "With one instrument every threshold fits exactly. Raise degree, or pass thresholds."
+        )
+    others = linalg.null_space(markets.regressors[market].T @ basis)
+    outcome = markets.y[:, market] @ basis @ others
+    dummies = sums_above((markets.y * markets.scale)[:, 1 - market], grid, basis) @ others
+    explained = (dummies @ outcome) ** 2 / (dummies**2).sum(axis=1)
+    return int(np.argmax(explained >= explained.max() * (1 - 1e-10)))

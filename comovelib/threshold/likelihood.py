@@ -1,0 +1,204 @@
+"""Maximise the normalised likelihood (CFIML), at one pair of thresholds or over a grid."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+
+from comovelib.threshold import _kernels
+from comovelib.threshold.model import Estimates, Markets
+
+BLOCK = 0.1  # width of a screening block, in standard deviations of the crisis variable
+
+
+@dataclass(frozen=True)
+class Maximum:
+    theta: np.ndarray
+    free: np.ndarray
+    loglik: float
+    converged: bool
+    information: np.ndarray
+
+
+def sums_above(levels: np.ndarray, grid: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """For each threshold, the sum of the rows of `values` on days when `levels` exceeds it."""
+    if len(grid) == 1:
+        return ((levels > grid[0]) @ values)[None]
+    days = np.flatnonzero(levels > grid[0])
+    days = days[np.argsort(-levels[days])]
+    sums = np.vstack([np.zeros(values.shape[1]), np.cumsum(values[days], axis=0)])
+    return sums[np.searchsorted(-levels[days], -grid)]
+
+
+class Likelihood:
+    """The likelihood on a grid of thresholds, with cell (i, j) for the i-th and the j-th."""
+
+    def __init__(self, markets: Markets, grids: Sequence[np.ndarray]) -> None:
+        self.markets, self.grids = markets, grids
+        (x1, x2), y, days = markets.regressors, markets.y, len(markets.y)
+        self.split, n = x1.shape[1] + 2, x1.shape[1] + x2.shape[1] + 5
+        self.jumps = [self.split - 2, n - 3]
+        self.blocks = [slice(0, self.split), slice(self.split, n - 1)]
+
+        # Standardised shocks are columns @ theta, once the rows of -1 are cut to crisis days.
+        ones, inverse = np.ones(days), 1 / markets.scale
+        columns = np.vstack([-x1.T, -ones, y[:, 0], -x2.T, -ones, y[:, 1]]).T
+        rows = np.vstack([-x1.T, ones, inverse[:, 0], -x2.T, ones, inverse[:, 1], ones])
+        self.problem = (columns.T @ columns, np.ascontiguousarray(rows), self.split, np.ones(n))
+        self.expansion = (np.zeros(n), np.zeros(1), np.zeros(n), np.zeros((n, n)))
+        self.no_expansion = tuple(part.copy() for part in self.expansion)
+
+        levels = y * markets.scale
+        sums = [-sums_above(levels[:, i], grids[i], columns) for i in (0, 1)]
+        stressed = levels[levels[:, 0] > grids[0][0]]
+        both = sums_above(stressed[:, 0], grids[0], (stressed[:, 1:] > grids[1]) * 1.0)
+        self.grid = (*(np.array(grid, dtype=float) for grid in grids), *sums, both)
+
+    def thresholds(self, cell: Sequence[int]) -> np.ndarray:
+        return np.array([self.grids[0][cell[0]], self.grids[1][cell[1]]])
+
+    def free(self, without: Sequence[int] = ()) -> np.ndarray:
+        """All parameters but the jumps in the markets listed."""
+        free = np.ones(len(self.problem[1]), dtype=bool)
+        free[[self.jumps[market] for market in without]] = False
+        return free
+
+    def start(self, cell: Sequence[int]) -> np.ndarray:
+        """Least squares with no jumps: with them it is biased, and Newton takes longer."""
+        _kernels.place(self.problem, self.grid, *cell)
+        moments, days = self.problem[0], len(self.markets.y)
+        theta, free = np.zeros(len(moments) + 1), self.free([0, 1])
+        for block in self.blocks:
+            used = np.flatnonzero(free[block]) + block.start
+            column = np.linalg.inv(moments[used[:, None], used])[-1]
+            theta[used] = column * np.sqrt(days / column[-1])
+        first, second = self.blocks
+        rho = theta[first] @ moments[first, second] @ theta[second] / days
+        theta[-1] = np.clip(rho, -0.9999, 0.9999)
+        return theta
+
+    def approach(self, cell: Sequence[int], start: np.ndarray) -> Maximum:
+        """Almost `maximise`, from the cell last fitted, for one pass over the days."""
+        _kernels.place(self.problem, self.grid, *cell)
+        theta, free, n = start.copy(), self.free(), len(start)
+        if _kernels.newton(theta, self.problem, self.expansion, False, free)[1]:
+            _kernels.evaluate(
+                theta, self.problem, self.expansion, True, np.empty(n), np.empty((n, n))
+            )
+            found = Maximum(
+                theta, free, *_kernels.newton(theta, self.problem, self.expansion, False, free)
+            )
+            if found.converged:
+                return found
+        return self.maximise(cell)
+
+    def maximise(
+        self, cell: Sequence[int], start: np.ndarray | None = None, without: Sequence[int] = ()
+    ) -> Maximum:
+        """Without one of the jumps region E is empty, and there is nothing to normalise."""
+        theta = self.start(cell) if start is None else start.copy()
+        _kernels.place(self.problem, self.grid, *cell)
+        expansion = self.no_expansion if without else self.expansion
+        free = self.free(without)
+        found = Maximum(
+            theta, free, *_kernels.newton(theta, self.problem, expansion, not without, free)
+        )
+        return found if found.converged or start is None else self.maximise(cell, None, without)
+
+    def estimates(self, maximum: Maximum) -> Estimates:
+        """Back to the model's own parameters, with covariances by the delta method."""
+        theta = maximum.theta
+        free = np.ix_(maximum.free, maximum.free)
+        information, inverse = maximum.information[free], np.zeros((len(theta),) * 2)
+        scale = np.outer(*[np.sqrt(np.abs(np.diag(information))) + 1e-150] * 2)
+        invert = np.linalg.inv if maximum.converged else np.linalg.pinv
+        inverse[free] = invert(information / scale) / scale
+        coefficients, covariances, sd = [], [], []
+        for block in self.blocks:
+            scaled, tau = theta[block][:-1], theta[block][-1]
+            jacobian = np.column_stack([np.eye(len(scaled)), -scaled / tau]) / tau
+            coefficients.append(scaled / tau)
+            covariances.append(jacobian @ inverse[block, block] @ jacobian.T)
+            sd.append(1 / tau)
+        shocks = np.outer(sd, sd) * np.array([[1, theta[-1]], [theta[-1], 1]])
+        return Estimates(tuple(coefficients), tuple(covariances), shocks, maximum.converged)
+
+    def best_one_way(self) -> tuple[tuple[int, int], Maximum]:
+        """The maximum with no jump in the first market, over that market's threshold."""
+        cells = np.column_stack([np.arange(len(self.grids[0])), np.zeros(len(self.grids[0]), int)])
+        start = self.start((0, 0))
+        values = _kernels.screen(
+            start, self.problem, self.no_expansion, self.free([0]), self.grid, cells
+        )
+        # Thresholds with no day between them tie, and rounding must not choose among them.
+        cell = (int(np.argmax(values >= np.nanmax(values) - 1e-6)), 0)
+        return cell, self.maximise(cell, without=[0])
+
+
+class Search:
+    """The profile likelihood over a grid: screened everywhere, and exact wherever it matters.
+
+    One cell of each block is fitted exactly, and its expansion of the normaliser serves the
+    others. The Gaussian part, which is what jumps from cell to cell, is never approximated.
+    """
+
+    def __init__(self, likelihood: Likelihood) -> None:
+        self.likelihood = likelihood
+        markets, grids = likelihood.markets, likelihood.grids
+        shape = (len(grids[0]), len(grids[1]))
+        self.surface, self.anchor = np.empty(shape), np.empty(shape, dtype=int)
+        self.starts: list[np.ndarray] = []
+        self.exact: dict[tuple[int, int], Maximum] = {}
+        self.error = 0.0
+
+        widths = BLOCK * (markets.y * markets.scale).std(axis=0)
+        groups = [
+            np.split(np.arange(len(grid)), 1 + np.flatnonzero(np.diff((grid - grid[0]) // width)))
+            for grid, width in zip(grids, widths, strict=True)
+        ]
+        for first, second in product(*groups):
+            middle = (int(first[len(first) // 2]), int(second[len(second) // 2]))
+            found = likelihood.maximise(middle, self.starts[-1] if second[0] else None)
+            cells = np.array(list(product(first, second)))
+            self.surface[*cells.T] = (
+                _kernels.screen(
+                    found.theta,
+                    likelihood.problem,
+                    likelihood.expansion,
+                    likelihood.free(),
+                    likelihood.grid,
+                    cells,
+                )
+                if found.converged
+                else np.nan
+            )
+            self.anchor[*cells.T] = len(self.starts)
+            self.starts.append(found.theta)
+        for i, j in np.argwhere(np.isnan(self.surface)):
+            self._refit((int(i), int(j)))
+
+    def _refit(self, cell: tuple[int, int]) -> float:
+        if cell not in self.exact:
+            found = self.exact[cell] = self.likelihood.maximise(
+                cell, self.starts[self.anchor[cell]]
+            )
+            self.error = np.fmax(self.error, found.loglik - self.surface[cell])
+            self.surface[cell] = found.loglik
+        return self.exact[cell].loglik
+
+    def best(self, column: int | None = None) -> tuple[tuple[int, int], Maximum]:
+        """The highest cell, or the highest with a given threshold for the second market.
+
+        Cells are refitted from the top down, until the rest trail by more than a safety margin
+        plus twice the most by which screening has yet fallen short.
+        """
+        values = self.surface.ravel() if column is None else self.surface[:, column]
+        screened, best, highest = values.copy(), (0, 0), -np.inf
+        for k in map(int, np.argsort(-screened)):
+            if screened[k] + 2 * self.error + (0.25 if column is None else 0.02) < highest:
+                break
+            cell = divmod(k, self.surface.shape[1]) if column is None else (k, column)
+            if self._refit(cell) > highest:
+                best, highest = cell, self.exact[cell].loglik
+        return best, self.exact[best]

@@ -1,0 +1,152 @@
+"""The model's data and equilibria. Arrays have one row a day and one column a market."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from comovelib.core.arguments import Seed
+from comovelib.threshold import _kernels
+
+OUTCOMES = np.array([[0, 0], [1, 0], [0, 1], [1, 1]])  # who is in crisis
+
+
+@dataclass(frozen=True)
+class Markets:
+    """Market i is in crisis when y[:, i] * scale[:, i] exceeds its threshold."""
+
+    y: np.ndarray
+    regressors: tuple[np.ndarray, np.ndarray]  # each begins with a column of ones
+    scale: np.ndarray
+
+    def crises(self, thresholds: np.ndarray) -> np.ndarray:
+        return self.y * self.scale > thresholds
+
+    def design(self, market: int, thresholds: np.ndarray) -> np.ndarray:
+        """A market's regressors, then the other's crisis dummy."""
+        return np.column_stack([self.regressors[market], self.crises(thresholds)[:, 1 - market]])
+
+
+@dataclass(frozen=True)
+class Estimates:
+    """Each market's coefficients end with the jump that the other's crisis gives it."""
+
+    coefficients: tuple[np.ndarray, ...]
+    covariances: tuple[np.ndarray, ...]  # of each market's coefficients
+    shocks: np.ndarray  # their covariance matrix
+    converged: bool = True
+
+    @property
+    def jumps(self) -> np.ndarray:
+        return np.array([coefficients[-1] for coefficients in self.coefficients])
+
+    def means(self, markets: Markets) -> np.ndarray:
+        pairs = zip(markets.regressors, self.coefficients, strict=True)
+        return np.column_stack([x @ coefficients[:-1] for x, coefficients in pairs])
+
+
+def region_e(gaps: np.ndarray, jumps: np.ndarray, shocks: np.ndarray) -> np.ndarray:
+    """Equation (16), signed, where `gaps` are the thresholds less the conditional means."""
+    sd = np.sqrt(np.diag(shocks))
+    limits = np.ascontiguousarray((gaps / sd).T)
+    return _kernels.rectangles(*limits, *(jumps / sd), shocks[0, 1] / sd.prod())[:, 0]
+
+
+def daily_loglik(markets: Markets, thresholds: np.ndarray, estimates: Estimates) -> np.ndarray:
+    """The logarithm of equation (23) on each day."""
+    means, shocks = estimates.means(markets), estimates.shocks
+    errors = markets.y - means - estimates.jumps * markets.crises(thresholds)[:, ::-1]
+    distance = np.einsum("ti,ti->t", errors @ np.linalg.inv(shocks), errors)
+    q = 1 + region_e(thresholds / markets.scale - means, estimates.jumps, shocks)
+    return -distance / 2 - np.log(2 * np.pi * np.sqrt(np.linalg.det(shocks)) * q)
+
+
+def solve(
+    w: np.ndarray, jumps: np.ndarray, thresholds: np.ndarray, first: np.ndarray
+) -> np.ndarray:
+    """Outcomes given what they would be without contagion; NaN where there is no equilibrium.
+
+    Of two equilibria, days marked `first` take the one that comes first in OUTCOMES.
+    """
+    candidates = w + jumps * OUTCOMES[:, None, ::-1]
+    agree = (candidates > thresholds) == OUTCOMES[:, None]
+    consistent = agree[..., 0] & agree[..., 1]
+    chosen = np.where(first, consistent.argmax(axis=0), 3 - consistent[::-1].argmax(axis=0))
+    return np.where(consistent.any(axis=0)[:, None], w + jumps * OUTCOMES[chosen, ::-1], np.nan)
+
+
+def draw(
+    rng: np.random.Generator,
+    means: np.ndarray,
+    jumps: np.ndarray,
+    thresholds: np.ndarray,
+    shocks: np.ndarray,
+    selection: float,
+) -> np.ndarray:
+    y, todo = np.empty(means.shape), np.arange(len(means))
+    thresholds, root = np.broadcast_to(thresholds, means.shape), np.linalg.cholesky(shocks)
+    for _ in range(1000):
+        w = means[todo] + rng.standard_normal((len(todo), 2)) @ root.T
+        y[todo] = solve(w, jumps, thresholds[todo], rng.random(len(todo)) < selection)
+        todo = todo[np.isnan(y[todo, 0])]
+        if not len(todo):
+            return y
+    raise ValueError("contagion leaves almost no shock with an equilibrium. Use smaller jumps.")
+
+
+def check_pair(values: Any, name: str) -> np.ndarray:
+    try:
+        pair = np.array(values, dtype=float)
+    except (TypeError, ValueError):
+        pair = np.array([])
+    if pair.shape != (2,) or not np.isfinite(pair).all():
+        raise ValueError(f"{name} must be two finite numbers, one a market; got {values!r}.")
+    return pair
+
+
+def simulate_threshold_model(
+    means: Any,
+    *,
+    contagion: Any,
+    thresholds: Any,
+    correlation: float = 0.0,
+    selection: float = 0.5,
+    rng: Seed = None,
+) -> np.ndarray:
+    """Draw from y[i] = means[i] + contagion[i] 1{y[j] > thresholds[j]} + a standard normal shock.
+
+    Parameters
+    ----------
+    means : array
+        Two columns: the part of each outcome that the regressors explain.
+    contagion, thresholds : pair of float
+        The jump in each market when the other is in crisis, and each market's own threshold.
+        With jumps of opposite signs some shocks have no equilibrium, and are drawn again.
+    correlation : float
+        Of the two shocks.
+    selection : float
+        Where there are two equilibria, the probability of the calm one. With two negative jumps
+        it is the probability that the first market, not the second, is the one in crisis.
+    rng : int or Generator, optional
+        Seed.
+
+    Returns
+    -------
+    ndarray
+        Outcomes, shaped like `means`.
+
+    Examples
+    --------
+    >>> cl.simulate_threshold_model(np.zeros((500, 2)), contagion=(1, 1), thresholds=(2, 2)).shape
+    (500, 2)
+    """
+    means = np.asarray(means, dtype=float)
+    if means.shape[1:] != (2,) or not np.isfinite(means).all():
+        raise ValueError("means must be a finite array with two columns, one a market.")
+    if not -1 < correlation < 1:
+        raise ValueError(f"correlation must lie strictly between -1 and 1; got {correlation}.")
+    if not 0 <= selection <= 1:
+        raise ValueError(f"selection must be a probability; got {selection}.")
+    jumps, limits = check_pair(contagion, "contagion"), check_pair(thresholds, "thresholds")
+    shocks = np.array([[1, correlation], [correlation, 1]])
+    return draw(np.random.default_rng(rng), means, jumps, limits, shocks, selection)
