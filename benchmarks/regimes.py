@@ -1,0 +1,58 @@
+"""One EM iteration, against hmmlearn in whichever of its two implementations is faster."""
+
+from functools import partial
+
+import numpy as np
+from hmmlearn.hmm import GaussianHMM
+
+import comovelib as cl
+from benchmarks.timing import Finding, growth, peak_memory, seconds, speed_up
+from comovelib.regimes.em import refit
+from comovelib.replication.deng.empirical import group_returns
+
+ITERATIONS = 20
+
+
+def hmmlearn_fit(returns, model, implementation):
+    peer = GaussianHMM(
+        3,
+        "full",
+        n_iter=ITERATIONS,
+        tol=-np.inf,
+        init_params="",
+        covars_prior=0,
+        implementation=implementation,
+    )
+    peer.startprob_, peer.transmat_ = model.initial, model.transition
+    peer.means_, peer.covars_ = model.means, model.covariances
+    return peer.fit(returns).means_
+
+
+def run():
+    returns = group_returns("dji10_1998_2012").to_numpy()
+    markov, semi = (
+        cl.fit_regimes(returns, 3, durations=d, max_iter=2)._model for d in ("geometric", "gamma")
+    )
+    runs = {}
+    for copies in (1, 10):
+        data = np.tile(returns, (copies, 1))
+        for name, model in (("Markov", markov), ("Semi-Markov", semi)):
+            runs[name, copies] = partial(
+                refit, np.ascontiguousarray(data.T), model, ITERATIONS, 0.0
+            )
+        peers = [partial(hmmlearn_fit, data, markov, kind) for kind in ("scaling", "log")]
+        np.testing.assert_allclose(runs["Markov", copies]().model.means, peers[0](), atol=1e-6)
+        baseline = min(seconds(peer, 3) for peer in peers) / ITERATIONS
+        ours, slower = (
+            seconds(runs[name, copies], 4) / ITERATIONS for name in ("Markov", "Semi-Markov")
+        )
+        yield speed_up(
+            f"Markov iteration, {len(data):,} days", ours, baseline, 8 if copies == 1 else 0
+        )
+        name = f"Semi-Markov iteration, {len(data):,} days: in hmmlearn's Markov ones"
+        yield Finding(name, slower / baseline, at_most=1.5, detail=f"{1000 * slower:.1f} ms")
+    for name in ("Markov", "Semi-Markov"):
+        yield growth(name, runs[name, 1], runs[name, 10])
+        yield Finding(
+            f"{name}, {len(data):,} days: peak MB", peak_memory(runs[name, 10]), at_most=1000
+        )

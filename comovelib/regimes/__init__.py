@@ -1,0 +1,1 @@
+"""Comovement across volatility regimes (Deng, 2015)."""

@@ -1,0 +1,126 @@
+"""The EM algorithm, from a given model or from starts of its own."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import ndimage
+
+from comovelib.regimes import _kernels
+from comovelib.regimes.durations import gamma_pmf, improve
+from comovelib.regimes.model import Model
+
+RANDOM_STARTS = 8
+
+
+@dataclass(frozen=True)
+class Run:
+    model: Model
+    history: np.ndarray  # its last entry is the log-likelihood of `model`
+    converged: bool
+    collapsed: bool
+
+
+def whitening(x: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """z, root and mean, with x = root @ z + mean and z of unit covariance."""
+    mean = x.mean(axis=1)
+    centred = x - mean[:, None]
+    root = np.linalg.cholesky(centred @ centred.T / x.shape[1])
+    return np.linalg.inv(root) @ centred, root, mean
+
+
+def _iterate(z: np.ndarray, model: Model, max_iter: int, tol: float) -> Run:
+    if model.pmf is None or model.gamma is None:
+        start = (model.initial, model.transition, model.means, model.covariances, model.roots)
+        found, history, healthy = _kernels.markov_em(z, start, max_iter, tol)
+        model = Model(*found[:4])
+    else:
+        model, history, healthy = _semi_markov_em(z, model, max_iter, tol)
+    converged = healthy and 1 < len(history) <= max_iter
+    return Run(model, history, converged, not healthy)
+
+
+def _semi_markov_em(
+    z: np.ndarray, model: Model, max_iter: int, tol: float
+) -> tuple[Model, np.ndarray, bool]:
+    history, healthy = [], True
+    while True:
+        posterior = model.posterior(z)
+        history.append(posterior.loglik)
+        if len(history) > max_iter or (len(history) > 1 and abs(history[-1] - history[-2]) < tol):
+            break
+        (initial, jumps, means, covariances, _), healthy = _kernels.maximise(
+            z, posterior.smoothed, posterior.moves
+        )
+        if not healthy:
+            break
+        assert model.gamma is not None
+        assert posterior.lengths is not None
+        np.fill_diagonal(jumps, 0.0)
+        gamma = np.array(list(map(improve, model.gamma, posterior.lengths)))
+        model = Model(
+            initial, jumps, means, covariances, gamma_pmf(gamma, posterior.lengths.shape[1]), gamma
+        )
+    return model, np.array(history), healthy
+
+
+def _in_original_units(run: Run, root: np.ndarray, mean: np.ndarray, days: int) -> Run:
+    history = run.history - days * np.log(np.diag(root)).sum()
+    return replace(run, model=run.model.transformed(root, mean).calm_first(), history=history)
+
+
+def refit(x: np.ndarray, model: Model, max_iter: int, tol: float) -> Run:
+    z, root, mean = whitening(x)
+    inverse = np.linalg.inv(root)
+    run = _iterate(z, model.transformed(inverse, -inverse @ mean), max_iter, tol)
+    return _in_original_units(run, root, mean, x.shape[1])
+
+
+def _starts(z: np.ndarray, m: int, rng: np.random.Generator | None) -> Iterator[Model]:
+    """Days are ranked by their size, averaged over a window, and cut into states."""
+    d = len(z)
+    even = np.arange(1, m) / m
+    recipes = [(11, even), (1, np.sqrt(even)), (41, even**0.25)]
+    if rng is not None:
+        recipes += [
+            (int(rng.integers(1, 60)), np.sort(rng.random(m - 1))) for _ in range(RANDOM_STARTS)
+        ]
+    for window, cuts in recipes:
+        size = ndimage.uniform_filter1d(np.linalg.norm(z, axis=0), window)
+        states = np.searchsorted(np.quantile(size, cuts), size)
+        # A few days' worth of the sample's own covariance keeps every start sound.
+        covariances = [
+            (z * (states == j) @ z.T + d * np.eye(d)) / (np.sum(states == j) + d) for j in range(m)
+        ]
+        yield Model(
+            np.full(m, 1 / m), 0.9 * np.eye(m) + 0.1 / m, np.zeros((m, d)), np.array(covariances)
+        )
+
+
+def _as_semi_markov(model: Model, longest: int) -> Model:
+    """A gamma with shape one is the geometric distribution, so this is nearly the same model."""
+    stay = np.diag(model.transition).clip(1e-3, 1 - 1e-5)
+    jumps = model.transition * (1 - np.eye(len(stay)))
+    gamma = np.column_stack([np.ones(len(stay)), -np.log(stay)])
+    jumps /= jumps.sum(axis=1, keepdims=True)
+    return replace(model, transition=jumps, pmf=gamma_pmf(gamma, longest), gamma=gamma)
+
+
+def fit(
+    x: np.ndarray,
+    m: int,
+    longest: int | None,
+    max_iter: int,
+    tol: float,
+    rng: np.random.Generator | None,
+) -> Run:
+    """The best Markov fit from several starts; with `longest`, the semi-Markov fit from there."""
+    z, root, mean = whitening(x)
+    runs = [_iterate(z, start, max_iter, tol) for start in _starts(z, m, rng)]
+    sound = [run for run in runs if not run.collapsed] or runs
+    highest = max(run.history[-1] for run in sound)
+    # Starts that reach the same peak tie, and rounding must not choose among them.
+    run = next(run for run in sound if run.history[-1] > highest - 0.01)
+    if longest is not None:
+        run = _iterate(z, _as_semi_markov(run.model, longest), max_iter, tol)
+    return _in_original_units(run, root, mean, x.shape[1])

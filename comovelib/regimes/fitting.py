@@ -1,0 +1,166 @@
+"""Fit a Markov or semi-Markov model to a table of returns."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from comovelib.core.arguments import Seed, check_choice, check_integer
+from comovelib.core.sample import table_sample
+from comovelib.core.warnings import FitWarning, warn
+from comovelib.regimes import em
+from comovelib.regimes.result import MEASURES, RegimeFit
+
+
+def fit_regimes(
+    returns: Any,
+    n_states: int = 2,
+    *,
+    durations: str = "gamma",
+    max_duration: int = 500,
+    clip: float | None = None,
+    prewhiten: bool = False,
+    max_iter: int = 1000,
+    tol: float = 1e-4,
+    rng: Seed = None,
+) -> RegimeFit:
+    """Fit Gaussian returns whose mean and covariance switch with a hidden state, by EM.
+
+    This is chapter 2 of Deng (2015). States fitted to single stocks also catch days on which one
+    stock jumps, which lowers the volatile state's correlations; compare with states fitted to
+    an index before concluding that comovement falls in turbulent markets.
+
+    Parameters
+    ----------
+    returns : DataFrame, Series or array
+        One column an asset.
+    n_states : int
+        Two or more.
+    durations : {"gamma", "geometric"}
+        The distribution of a spell's length. Geometric gives a Markov chain; gamma, a
+        semi-Markov chain whose last spell is censored.
+    max_duration : int
+        The longest gamma spell, in rows.
+    clip : float, optional
+        Pull returns in to this many standard deviations from their mean. The thesis uses 4.
+    prewhiten : bool
+        Fit the residuals of a VAR(1), with the mean added back. This loses the first row.
+    max_iter : int
+        The most EM iterations.
+    tol : float
+        EM stops when the log-likelihood gains less than this.
+    rng : int or Generator, optional
+        Adds eight random starts to the three deterministic ones.
+
+    Returns
+    -------
+    RegimeFit
+
+    Warns
+    -----
+    FitWarning
+        At the iteration limit, or if a state collapses onto a few or identical days. The fit
+        is then the last sound iterate.
+
+    Examples
+    --------
+    >>> r = cl.log_returns(cl.datasets.world_indices()[["us", "canada", "mexico"]])
+    >>> cl.fit_regimes(r, 2, durations="geometric").comovement["average"].round(1).tolist()
+    [0.6, 0.7]
+    """
+    n_states = check_integer(n_states, "n_states", 2)
+    check_choice(durations, "durations", ("gamma", "geometric"))
+    max_duration = check_integer(max_duration, "max_duration", 2)
+    max_iter = check_integer(max_iter, "max_iter", 1)
+    if not tol >= 0 or (clip is not None and not clip > 0):
+        raise ValueError(f"tol must not be negative and clip must be positive; got {tol}, {clip}.")
+    sample = table_sample(returns, min_rows=8, distinct=False)
+    frame = pd.DataFrame(sample.values, sample.index, list(sample.names))
+    if clip is not None:
+        frame = frame.clip(
+            frame.mean() - clip * frame.std(), frame.mean() + clip * frame.std(), axis=1
+        )
+    if prewhiten:
+        lagged = np.column_stack([np.ones(len(frame) - 1), frame.iloc[:-1]])
+        frame = frame.iloc[1:] - lagged @ np.linalg.lstsq(lagged, frame.iloc[1:])[0] + frame.mean()
+    x = np.ascontiguousarray(frame.to_numpy().T)
+    check_fittable(x, n_states, list(sample.names))
+
+    generator = None if rng is None else np.random.default_rng(rng)
+    run = em.fit(
+        x, n_states, max_duration if durations == "gamma" else None, max_iter, float(tol), generator
+    )
+    warn_of_failure(run)
+    model, posterior, states = (
+        run.model,
+        run.model.posterior(x),
+        pd.RangeIndex(n_states, name="state"),
+    )
+    pmf, gamma = model.pmf, model.gamma
+    if pmf is None:
+        stay = np.diag(model.transition)[:, None]
+        pmf, gamma = (
+            (1 - stay) * stay ** np.arange(max_duration),
+            np.column_stack([stay**0, -np.log(stay)]),
+        )
+    return RegimeFit(
+        initial=model.initial,
+        transition=model.transition,
+        duration_pmf=pmf,
+        duration_params=pd.DataFrame(gamma, states, ["shape", "rate"]),
+        means=model.means,
+        covariances=model.covariances,
+        returns=frame,
+        states=pd.Series(model.viterbi(x), frame.index, name="state"),
+        filtered=pd.DataFrame(posterior.filtered.T, frame.index, states),
+        smoothed=pd.DataFrame(posterior.smoothed.T, frame.index, states),
+        comovement=pd.DataFrame(model.comovement(), states, MEASURES),
+        loglik=float(run.history[-1]),
+        history=run.history,
+        converged=run.converged,
+        criteria=_criteria(run.history[-1], posterior.smoothed, len(x), durations == "gamma"),
+        _model=model,
+    )
+
+
+def check_fittable(x: np.ndarray, n_states: int, names: list[str]) -> None:
+    assets, days = x.shape
+    if days < 2 * n_states * (assets + 1):
+        raise ValueError(
+            f"n_states={n_states} is too many for {days} rows of {assets} assets, which need at "
+            f"least {2 * n_states * (assets + 1)}. Use fewer states or assets, or more rows."
+        )
+    standard = (x - x.mean(axis=1, keepdims=True)).T / (x.std(axis=1) * np.sqrt(days))
+    redundant = np.abs(np.diag(np.linalg.qr(standard, mode="r"))) < 1e-6
+    if redundant.any():
+        raise ValueError(
+            f"Among the returns, {names[int(redundant.argmax())]!r} is identical to an earlier "
+            "series or a combination of them, so no covariance can be inverted. Drop the duplicate."
+        )
+
+
+def warn_of_failure(run: em.Run) -> None:
+    if run.collapsed:
+        warn(
+            "A state collapsed onto a few days or onto identical returns, so EM stopped early. "
+            "Use fewer states, drop stale prices, or clip outliers.",
+            FitWarning,
+        )
+    elif not run.converged:
+        warn(
+            f"EM did not converge in {len(run.history) - 1} iterations. Raise max_iter.", FitWarning
+        )
+
+
+def _criteria(loglik: float, smoothed: np.ndarray, assets: int, semi_markov: bool) -> pd.Series:
+    m, days = smoothed.shape
+    markov = m * (m - 1 + assets * (assets + 3) / 2)
+    k, sizes = markov + m * semi_markov, smoothed.sum(axis=1)
+    spare = sizes - m * markov - 2
+    penalties = {
+        "AIC": 2 * k,
+        "AICc": 2 * k * days / (days - k - 1) if days > k + 1 else np.inf,
+        "BIC": k * np.log(days),
+        "MSwC": (sizes * (sizes + m * markov) / spare).sum() if (spare > 0).all() else np.inf,
+    }
+    return pd.Series(penalties) - 2 * loglik

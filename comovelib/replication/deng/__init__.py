@@ -1,0 +1,12 @@
+"""Deng (2015)."""
+
+from comovelib.replication.deng import empirical, scoring, simulation
+from comovelib.replication.verdicts import Paper
+
+PAPER = Paper(
+    key="deng",
+    title="Deng",
+    studies=[simulation.SIZE, simulation.POWER, simulation.READINGS, simulation.STATE_FREE],
+    empirical=empirical.tables,
+    scorer=scoring.scorer,
+)
