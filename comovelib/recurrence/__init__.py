@@ -1,0 +1,1 @@
+"""Residual and recurrence times (Tan, Sen and Chaudhuri, 2015), and their comparators."""

@@ -1,0 +1,181 @@
+"""The residual and recurrence times test."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from comovelib.core import plotting
+from comovelib.core.arguments import Seed, check_choice, check_integer
+from comovelib.core.resampling import resampling_pvalue
+from comovelib.core.results import ALTERNATIVES, HypothesisTest
+from comovelib.core.warnings import SmallSampleWarning, warn
+from comovelib.recurrence import _kernels
+from comovelib.recurrence.events import both_event_times, oriented, residual_times
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+FEW_EVENTS = 10
+
+
+@dataclass(frozen=True, repr=False, eq=False, kw_only=True)
+class RecurrenceTest(HypothesisTest):
+    """A recurrence test, whose `statistic` is the mean recurrence less the mean residual time.
+
+    Attributes
+    ----------
+    recurrence_times : ndarray
+        Rows between the target's events; the first is counted from the start of the sample.
+    residual_times : ndarray
+        Waits from a source event, moved on by ``min_lag``, to the next target event. The same
+        row counts as 1.
+    delay : float
+        Mean rows from a source event to the target event that follows it, the same row being 0.
+        It is also the `estimate`. Source events that are not passed on lengthen it.
+    delay_by_chance : float
+        What the delay would be if the statistic were at its mean under the null.
+    """
+
+    recurrence_times: np.ndarray
+    residual_times: np.ndarray
+    delay: float
+    delay_by_chance: float
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the distributions of the two kinds of waiting time."""
+        ax = plotting.axes(ax)
+        ax.ecdf(self.residual_times, color=plotting.VERMILION, label="after a source event")
+        ax.ecdf(
+            self.recurrence_times, color=plotting.BLUE, linestyle="--", label="after a target event"
+        )
+        ax.set(xscale="log", xlabel="wait for a target event", ylabel="cumulative share")
+        ax.legend(loc="lower right")
+        return ax
+
+    def _details(self) -> dict[str, Any]:
+        return {"delay": self.delay, "by chance": self.delay_by_chance}
+
+
+def _pooled_null(
+    target: np.ndarray, source: np.ndarray, min_lag: int, draws: int, rng: np.random.Generator
+) -> np.ndarray:
+    gaps = np.r_[np.diff(target, prepend=0), np.diff(source, prepend=0)]
+    batch, parts = max(2**18 // len(gaps), 1), []
+    for done in range(0, draws, batch):
+        words = rng.integers(
+            2**64, size=(min(batch, draws - done), (len(gaps) + 1) // 2), dtype=np.uint64
+        )
+        parts.append(_kernels.pooled_statistics(gaps, len(target), words.view(np.uint32), min_lag))
+    return np.concatenate(parts)
+
+
+def recurrence_test(
+    target: Any,
+    source: Any,
+    *,
+    quantiles: Any = (0.1, 0.1),
+    null: str = "shift",
+    alternative: str = "greater",
+    min_lag: int = 0,
+    n_resamples: int = 999,
+    rng: Seed = None,
+) -> RecurrenceTest:
+    """Test whether the target's extreme events come sooner after the source's than by chance.
+
+    The null hypothesis is that the two markets' events are independent. Same-day correlation
+    rejects it in both directions, and shared volatility does so even with a `min_lag`: a
+    rejection does not prove transmission. The test of Tan, Sen and Chaudhuri (2015) is
+    ``null="pooled", alternative="two-sided"``.
+
+    Parameters
+    ----------
+    target, source : Series or array
+        Returns. Series align on their index.
+    quantiles : pair of float
+        For the target and the source. An event is a value strictly below a sample quantile under
+        0.5, or strictly above any other.
+    null : {"shift", "pooled"}
+        Turn the source round the sample, which keeps each market's clustering; or deal out the
+        pooled gaps between events again, which is valid only for equal tails without clustering.
+    alternative : {"greater", "two-sided", "less"}
+        ``"greater"`` means shorter waits. Two-sided compares absolute values for the pooled
+        null, and doubles the smaller tail for shifts, which are not centred at zero.
+    min_lag : int
+        Count only target events at least this many rows after the source's. Use 1 for questions
+        of direction.
+    n_resamples : int
+        Draws. If there are no more shifts than this, all are used and nothing is random.
+    rng : int or Generator, optional
+        Seed.
+
+    Returns
+    -------
+    RecurrenceTest
+
+    Warns
+    -----
+    SmallSampleWarning
+        If a market has fewer than ten events.
+
+    Examples
+    --------
+    >>> r = cl.log_returns(cl.datasets.world_indices()[["mexico", "us"]])
+    >>> test = cl.recurrence_test(r["mexico"], r["us"], rng=0)
+    >>> print(test.pvalue < 0.01, test.delay < test.delay_by_chance)
+    True True
+    """
+    check_choice(null, "null", ("shift", "pooled"))
+    check_choice(alternative, "alternative", ALTERNATIVES)
+    n_resamples, min_lag = (
+        check_integer(n_resamples, "n_resamples", 1),
+        check_integer(min_lag, "min_lag", 0),
+    )
+    values, tails = oriented(target, source, quantiles, distinct=min_lag == 0)
+    own, other = both_event_times(values, tails)
+    waits, days = residual_times(own, other + min_lag), values.shape[1]
+    if not len(waits):
+        raise ValueError(
+            f"No event in target follows one in source by min_lag={min_lag} rows or more. "
+            "Use a smaller min_lag, less extreme quantiles or a longer sample."
+        )
+    if min(len(own), len(other)) < FEW_EVENTS:
+        warn(
+            f"Only {min(len(own), len(other))} events in one market, so the test has little power. "
+            "Use less extreme quantiles or a longer sample.",
+            SmallSampleWarning,
+        )
+
+    generator, mean_gap = np.random.default_rng(rng), own[-1] / len(own)
+    if null == "pooled":
+        draws = _pooled_null(own, other, min_lag, n_resamples, generator)
+    else:
+        shifts = (
+            np.arange(days - 1)
+            if days - 1 <= n_resamples
+            else generator.choice(days - 1, n_resamples, replace=False)
+        )
+        draws = mean_gap - _kernels.shifted_waits(own, other, 1 + shifts, days, min_lag)
+    # The sample has a residual time, so it is compared with the draws that have one.
+    draws, statistic = draws[~np.isnan(draws)], float(mean_gap - waits.mean())
+    if not len(draws):
+        raise ValueError("No draw has a target event after a source event. Raise n_resamples.")
+
+    greater, less = resampling_pvalue(statistic, draws), resampling_pvalue(-statistic, -draws)
+    both = (
+        resampling_pvalue(abs(statistic), np.abs(draws))
+        if null == "pooled"
+        else min(2 * min(greater, less), 1.0)
+    )
+    delay = float(waits.mean() - 1 + min_lag)
+    return RecurrenceTest(
+        name=f"Recurrence test, {null} null, {len(own)} target and {len(other)} source events",
+        statistic=statistic,
+        pvalue={"greater": greater, "less": less, "two-sided": both}[alternative],
+        estimate=delay,
+        null_distribution=draws,
+        recurrence_times=np.diff(own, prepend=0),
+        residual_times=waits,
+        delay=delay,
+        delay_by_chance=delay + statistic - float(draws.mean()),
+    )
