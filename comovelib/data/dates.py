@@ -1,0 +1,90 @@
+"""Read a column of dates in whatever form it has, or say why that cannot be done."""
+
+import re
+from datetime import date, timedelta
+from functools import lru_cache
+
+import numpy as np
+
+from comovelib.data.vocabulary import MONTHS, fold
+
+TIME = re.compile(r"(?<=[\dT\s])[T\s,]*(?<!\d)\d{1,2}:\d\d.*$")
+NUMERIC = re.compile(r"(\d{1,4})\s*([-/.\s年년])\s*(\d{1,2})\s*(?:\2|月|월)\s*(\d{1,4})\s*[.日일]?")
+COMPACT = re.compile(r"(1[89]\d\d|20\d\d)(0[1-9]|1[0-2])([0-3]\d)")
+
+Parts = tuple[str, int, int, int]
+
+
+@lru_cache(maxsize=2**16)
+def split_date(cell: str | float) -> Parts | None:
+    """The order of a date's three numbers ("ymd", or "??y" if unknown) and the numbers."""
+    text = TIME.sub("", f"{cell:.12g}" if isinstance(cell, float) else cell).strip()
+    if match := COMPACT.fullmatch(text):
+        return "ymd", int(match[1]), int(match[2]), int(match[3])
+    if match := NUMERIC.fullmatch(text):
+        if len(match[1]) == 4 or (len(match[1]) <= 2 and len(match[4]) in (2, 4)):
+            return (
+                "ymd" if len(match[1]) == 4 else "??y",
+                int(match[1]),
+                int(match[3]),
+                int(match[4]),
+            )
+        return None
+    words, numbers = re.findall(r"[^\W\d_]+", text), re.findall(r"\d+", text)
+    months = [MONTHS[fold(word)] for word in words if fold(word) in MONTHS]
+    extras = [word for word in words if len(word) > 2]  # a month, and perhaps a weekday
+    if not months or len(numbers) != 2 or len(extras) > 2:
+        return None
+    year, day = numbers if len(numbers[0]) == 4 else numbers[::-1]
+    return ("ymd", int(year), months[-1], int(day)) if len(year) in (2, 4) else None
+
+
+def from_serial(cell: str | float) -> str | float:
+    """A spreadsheet's count of days, as an ISO date; anything else as it is."""
+    if re.fullmatch(r"[1-7]\d{4}([.,]0*)?", str(cell)):
+        return str(date(1899, 12, 30) + timedelta(int(str(cell)[:5])))
+    return cell
+
+
+def _date(parts: Parts, order: str) -> date | None:
+    numbers = dict(zip(order if parts[0] == "??y" else parts[0], parts[1:], strict=True))
+    year = numbers["y"] + (0 if numbers["y"] > 99 else 1900 if numbers["y"] > 49 else 2000)
+    try:
+        return date(year, numbers["m"], numbers["d"]) if 1600 < year < 2200 else None
+    except ValueError:
+        return None
+
+
+def read_dates(cells: dict[int, str | float], dayfirst: bool | None) -> list[date]:
+    """One order of day and month must fit every row. Times and UTC offsets are dropped."""
+    parts = [found for cell in cells.values() if (found := split_date(cell))]
+    orders = ["dmy", "mdy"] if dayfirst is None else ["dmy" if dayfirst else "mdy"]
+    readings = {order: [_date(part, order) for part in parts] for order in [*orders, "ymd"]}
+    year_first = readings.pop("ymd")
+    best = min(readings.values(), key=lambda dates: dates.count(None))
+    # 20-01-15, 20-01-16, ... could be a day in each of many years, but are consecutive days.
+    if (
+        dayfirst is None
+        and None not in year_first
+        and _typical_gap(year_first) < _typical_gap(best)
+    ):
+        return [day for day in year_first if day]
+    if None in best:
+        row, cell = list(cells.items())[best.index(None)]
+        raise ValueError(
+            f"row {row}: {cell!r} is not a date in the form of the others. "
+            "Correct it, or check dayfirst."
+        )
+    for other in readings.values():
+        if None not in other and other != best:
+            row, cell = list(cells.items())[int(np.argmax(np.array(other) != best))]
+            raise ValueError(
+                f"the dates are ambiguous, since no day is above 12: {cell!r} in row {row} could "
+                "have its day or its month first. Pass dayfirst=True or dayfirst=False."
+            )
+    return [day for day in best if day]
+
+
+def _typical_gap(dates: list[date | None]) -> float:
+    days = sorted({day.toordinal() for day in dates if day})
+    return float(np.median(np.diff(days))) if len(days) > 1 else np.inf

@@ -1,0 +1,64 @@
+"""The words that price exports use, in their national editions."""
+
+import re
+import unicodedata
+
+
+def fold(text: object) -> str:
+    """Lower case, without accents, spaces or punctuation."""
+    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKD", str(text).casefold()))
+
+
+def _words(text: str) -> tuple[str, ...]:
+    return tuple(map(fold, text.split()))
+
+
+ADJUSTED = _words(
+    """adjclose adjustedclose adjusted closeadj adjclosingprice adjustedclosingprice adjustedprice
+    adjschluss berschluss bereinigterschlusskurs clôtureajustée coursdeclôtureajusté cierreajustado
+    cierreajus fechamentoajustado chiusuraaggiustata chiusuraagg 調整後終値
+    經調整收市價"""
+)
+CLOSE = _words(
+    """close closelast closeprice closingprice last lastprice pxlast schluss schlusskurs zuletzt
+    clôture dernier fermer cierre cerrar último fechamento fechar chiusura slot slotkoers laatste
+    zamknięcie ostatnio senaste şimdi kapanış terakhir lầncuối
+    закрытие 終値 收盘 收盤 收市 收盘价 종가"""
+)
+PRICE = _words("price value kurs cours precio preço prezzo koers cena цена")
+OTHER_FIELDS = _words(
+    """open high low volume vol change openint dividends stocksplits eröffn eröffnung hoch tief
+    volumen ouv ouverture plushaut plusbas apertura abertura máximo mínimo máxima mínima massimo
+    minimo otwarcie najwyższy najniższy wolumen откр макс мин объём 始値 高値 安値 开盘 시가"""
+)
+# In order of preference: a long table may have several of these.
+TICKER = _words(
+    """ticker tickers symbol symbols tic ric isin permno code asset instrument security stock index
+    market country name series"""
+)
+DATE = _words("date dates datum data fecha tarih tanggal ngày дата 日付 日付け 日期 날짜")
+MISSING = _words("null nan none na nd nv nana")
+
+_MONTH_NAMES = """
+    january januar jänner janvier enero janeiro gennaio januari stycznia января
+    february februar février febrero fevereiro febbraio februari lutego февраля
+    march märz mrz mars marzo março maart mrt marca марта
+    april avril abril aprile kwietnia апреля
+    may mai mayo maio maggio mei maja мая
+    june juni juin junio junho giugno czerwca июня
+    july juli juillet julio julho luglio lipca июля
+    august août agosto augustus sierpnia августа
+    september septembre septiembre setembro settembre września сентября
+    october oktober octobre octubre outubro ottobre października октября
+    november novembre noviembre novembro listopada ноября
+    december dezember décembre diciembre dezembro dicembre grudnia декабря
+"""
+# Any beginning of three or more letters, except the one that June and July share in French.
+MONTHS = {
+    name[:length]: number
+    for number, line in enumerate(_MONTH_NAMES.strip().splitlines(), 1)
+    for name in _words(line)
+    for length in range(3, len(name) + 1)
+    if name[:length] != "jui"
+}
+KNOWN = frozenset([*ADJUSTED, *CLOSE, *PRICE, *OTHER_FIELDS, *DATE, *MONTHS])
