@@ -8,7 +8,7 @@ import numpy as np
 
 from comovelib.data.vocabulary import MONTHS, fold
 
-TIME = re.compile(r"(?<=[\dT\s])[T\s,]*(?<!\d)\d{1,2}:\d\d.*$")
+TIME = re.compile(r"(?<=[\dT\s])[T\s,]*(?<!\d)\d{1,2}:\d\d[^;\t|]*$")
 NUMERIC = re.compile(r"(\d{1,4})\s*([-/.\s年년])\s*(\d{1,2})\s*(?:\2|月|월)\s*(\d{1,4})\s*[.日일]?")
 COMPACT = re.compile(r"(1[89]\d\d|20\d\d)(0[1-9]|1[0-2])([0-3]\d)")
 
@@ -65,7 +65,7 @@ def read_dates(cells: dict[int, str | float], dayfirst: bool | None) -> list[dat
     # 20-01-15, 20-01-16, ... could be a day in each of many years, but are consecutive days.
     if (
         dayfirst is None
-        and None not in year_first
+        and all(day and day <= date.today() for day in year_first)
         and _typical_gap(year_first) < _typical_gap(best)
     ):
         return [day for day in year_first if day]

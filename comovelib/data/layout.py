@@ -1,21 +1,15 @@
 """Find the dates, the header and the price columns among a file's rows."""
 
-import re
 from collections import Counter
 from dataclasses import dataclass
-from itertools import accumulate, islice
+from itertools import islice
 
 from comovelib.data import vocabulary as words
 from comovelib.data.dates import from_serial, split_date
+from comovelib.data.header import is_heading, read_header
 from comovelib.data.numbers import is_missing, marks
 from comovelib.data.sheets import Rows
-from comovelib.data.vocabulary import fold
-
-PREFERENCE = (words.ADJUSTED, words.CLOSE, words.PRICE)
-FIELDS = frozenset(words.OTHER_FIELDS).union(*PREFERENCE)
-QUALIFIED = re.compile(
-    r"(.+?)[._ ]+(adj[._ ]*close|adjusted|close|open|high|low|volume)", re.IGNORECASE
-)
+from comovelib.data.vocabulary import FIELDS, PREFERENCE, fold
 
 
 @dataclass(frozen=True)
@@ -44,16 +38,20 @@ def find_layout(rows: Rows, column: str | None) -> Layout:
     ]
     if not priced:
         raise ValueError("no row has a date and a number beside it. Is this a table of prices?")
-    above = [n for n in rows if n < priced[0] and n not in dated and _is_heading(rows[n], date)]
+    above = [n for n in rows if n < priced[0] and n not in dated and is_heading(rows[n], date)]
     start = above[-1] if above else 0
     body = {number: row for number, row in dated.items() if number > start}
     used = [j for j in beside if any(row[j] != "" for row in body.values())]
 
-    names, fields = _header([rows[n] for n in above[-2:]], date, width)
+    names, fields = read_header([rows[n] for n in above[-3:]], date, width)
+    _refuse_second_table(rows, body, date, above)
+    used = [j for j in used if not _repeats_dates(body, date, j, fields)]
     if not above and len(used) > 1:
         raise ValueError("it has several columns and no header. Add a row that names them.")
-    used = [j for j in used if j > date or names[j] or fields[j] or not above]  # else row numbers
-    for j in used if above else []:
+    if above:  # an unnamed column before the dates holds row numbers
+        unnamed = [j for j in used if not (names[j] or fields[j]) or fold(names[j]) == "ticker"]
+        used = [j for j in used if j > date or j not in unnamed]
+    for j in used if above and len(used) > 1 else []:
         if not names[j] and not fields[j]:
             row = next(number for number, cells in body.items() if cells[j] != "")
             raise ValueError(
@@ -87,6 +85,8 @@ def find_layout(rows: Rows, column: str | None) -> Layout:
     skipped = [f"row {number} has a number but no date" for number in stray[:1]]
     if ticker is None and all(assets.values()) and not any(names) and column is None:
         skipped += [f"column {fields[j]!r} has only text from row {min(body)}" for j in remarks]
+    if ticker is None and column is None:
+        skipped += _doubtful_columns(body, beside, assets, names, fields)
     return Layout(body, date, ticker, assets, skipped)
 
 
@@ -102,37 +102,47 @@ def _date_column(rows: Rows) -> int:
     return min(counts, key=lambda j: (counts[j] < max(counts.values()) - 3, j not in headed, j))
 
 
-def _is_heading(row: list[str | float], date: int) -> bool:
-    beside = [cell for j, cell in enumerate(row) if j != date and cell != ""]
-    # Tickers can be numbers, as in Tokyo, if the date's own heading shows that this is no data row.
-    return bool(beside) and (fold(row[date]) in words.DATE or not all(map(marks, beside)))
+def _refuse_second_table(rows: Rows, body: Rows, date: int, above: list[int]) -> None:
+    headers = [rows[number] for number in above]
+    for number in range(min(body), max(body)) if above else []:
+        row = rows.get(number)
+        if row and fold(row[date]) in words.DATE and row not in headers:
+            raise ValueError(
+                f"row {number} starts a second table, with other headings. "
+                "Save each table in a file of its own."
+            )
 
 
-def _header(
-    headings: list[list[str | float]], date: int, width: int
-) -> tuple[list[str], list[str]]:
-    """Each column's asset, where the header gives one, and its field or other heading."""
-    text = [[f"{c:.12g}" if isinstance(c, float) else c for c in row] for row in headings] or [
-        [""] * width
-    ]
-    if len(text) == 2:  # yfinance has a row of tickers and a row of fields, in either order
-        upper: list[str] = list(
-            accumulate(text[0], lambda last, cell: cell or last)
-        )  # merged cells
-        for names, fields in ((text[1], upper), (upper, text[1])):
-            labelled = fold(names[date]) in ["", *words.TICKER]
-            if (
-                labelled
-                and any(fold(field) in FIELDS for field in fields[date + 1 :])
-                and any(names[date + 1 :])
-            ):
-                return names, fields
-    matches = [None if fold(cell) in FIELDS else QUALIFIED.fullmatch(cell) for cell in text[-1]]
-    if sum(map(bool, matches)) > 1 and not any(fold(cell) in FIELDS for cell in text[-1]):
-        return [m[1] if m else "" for m in matches], [
-            m[2] if m else c for m, c in zip(matches, text[-1], strict=True)
-        ]
-    return [""] * width, text[-1]
+def _repeats_dates(body: Rows, date: int, column: int, fields: list[str]) -> bool:
+    """Whether a column is a copy of the dates. One with dates of its own is refused."""
+    heading = fold(fields[column]).rstrip("0123456789")
+    cells = {number: row[column] for number, row in body.items() if row[column] != ""}
+    if heading not in ["", *words.DATE] or not all(map(split_date, cells.values())):
+        return False
+    for number, cell in cells.items():
+        if split_date(cell) != split_date(body[number][date]):
+            raise ValueError(
+                f"columns {date + 1} and {column + 1} both hold dates, and they differ in row "
+                f"{number}. Save each asset with its dates in a file of its own."
+            )
+    return True
+
+
+def _doubtful_columns(
+    body: Rows, columns: list[int], assets: dict[int, str], names: list[str], fields: list[str]
+) -> list[str]:
+    """Columns left out that may be assets: there is no open, high or volume to suggest not."""
+    if any(fold(field) in words.OTHER_FIELDS for field in fields):
+        return []
+    doubts = []
+    for j in columns:
+        if j in assets or names[j] or fold(fields[j]) in ["", *FIELDS, *words.DATE]:
+            continue
+        if all(row[j] == "" for row in body.values()):
+            doubts.append(f"column {fields[j]!r} is empty")
+        elif not _is_text(body, j):
+            doubts.append(f"column {fields[j]!r} stands beside a closing price")
+    return doubts
 
 
 def _is_text(body: Rows, column: int) -> bool:
@@ -149,7 +159,10 @@ def _ticker_column(body: Rows, date: int, used: list[int], fields: list[str]) ->
             if (
                 values
                 and len(used) > 1
-                and (j in text or (repeats and len(values) < len(body) / 2))
+                and (
+                    j in text
+                    or (len(values) <= len(body) / 2 and (repeats or word in words.IDENTIFIER))
+                )
             ):
                 return j
     return text[0] if repeats and text else None
@@ -164,6 +177,8 @@ def _price_columns(
     for name in dict.fromkeys(names[j] for j in used):
         for kind in preference:
             if found := [j for j in used if names[j] == name and folded[j] in kind]:
+                best = min((folded[j] for j in found), key=kind.index)  # Close before Last
+                found = [j for j in found if folded[j] == best]
                 chosen |= {j: name or ("" if folded[j] in FIELDS else fields[j]) for j in found}
                 break
     if chosen:

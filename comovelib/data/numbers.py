@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from comovelib.data.vocabulary import MISSING, fold
 
 CURRENCY = re.compile(r"^(?:[A-Z]{0,2}\$|[€£¥₹₩])\s*|\s*[$€£¥₹₩]$")
+EVENT = re.compile(r"[\d.:/ ]+(Dividend|Stock Splits?)")  # Yahoo gives these a row of their own
 SPACES = r"\s'’"
 # Groups of three, or India's groups of two before the last three.
 FORMS = {
@@ -22,7 +23,9 @@ def _bare(cell: str) -> str:
 
 
 def is_missing(cell: str | float) -> bool:
-    return isinstance(cell, str) and (fold(cell) in MISSING or not cell.strip(" .-–—"))
+    if not isinstance(cell, str):
+        return False
+    return fold(cell) in MISSING or not cell.strip(" .-–—") or bool(EVENT.fullmatch(cell))
 
 
 def marks(cell: str | float) -> set[str]:

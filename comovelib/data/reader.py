@@ -38,8 +38,8 @@ def read_prices(
     path : path or list of paths
         Several files are joined on their dates.
     column : str, optional
-        The heading to read. By default the adjusted close, else the close; in a table with
-        neither, every column is an asset.
+        The heading to read. By default the adjusted close, else the close, else "Price" or
+        "Value"; in a table with none of them, every column is an asset.
     dayfirst : bool, optional
         Whether 01/02/2020 is in February. Needed only if no day is above 12.
     decimal : {".", ","}, optional
@@ -58,7 +58,7 @@ def read_prices(
     Warns
     -----
     DataWarning
-        If a price jumps and returns the next day, or an undated row or a text column is left out.
+        If a price jumps and returns the next day, or something that may be a price is left out.
 
     Examples
     --------
@@ -148,6 +148,12 @@ def _records(layout: Layout, name: str, mark: str, dayfirst: bool | None) -> pd.
     if not records:
         raise ValueError("every price is missing. Pass another column.")
     table = pd.DataFrame(records, columns=["date", "asset", "price", "row"])
+    if layout.ticker is not None:
+        tickers = {row[layout.ticker]: "" for row in layout.rows.values()}
+        priced = {layout.rows[number][layout.ticker] for number in table["row"]}
+        layout.skipped.extend(
+            f"{t} has no price in the column read" for t in tickers if t and t not in priced
+        )
     return table.astype({"date": "datetime64[us]"})
 
 

@@ -25,16 +25,16 @@ CLOSE = _words(
     zamknięcie ostatnio senaste şimdi kapanış terakhir lầncuối
     закрытие 終値 收盘 收盤 收市 收盘价 종가"""
 )
-PRICE = _words("price value kurs cours precio preço prezzo koers cena цена")
+PRICE = _words("price value nav kurs cours precio preço prezzo koers cena цена")
 OTHER_FIELDS = _words(
     """open high low volume vol change openint dividends stocksplits eröffn eröffnung hoch tief
     volumen ouv ouverture plushaut plusbas apertura abertura máximo mínimo máxima mínima massimo
     minimo otwarcie najwyższy najniższy wolumen откр макс мин объём 始値 高値 安値 开盘 시가"""
 )
 # In order of preference: a long table may have several of these.
-TICKER = _words(
-    """ticker tickers symbol symbols tic ric isin permno code asset instrument security stock index
-    market country name series"""
+IDENTIFIER = _words("ticker tickers symbol symbols tic ric isin permno code")
+TICKER = IDENTIFIER + _words(
+    "asset instrument security stock index market country name company series"
 )
 DATE = _words("date dates datum data fecha tarih tanggal ngày дата 日付 日付け 日期 날짜")
 MISSING = _words("null nan none na nd nv nana")
@@ -61,4 +61,6 @@ MONTHS = {
     for length in range(3, len(name) + 1)
     if name[:length] != "jui"
 }
+PREFERENCE = (ADJUSTED, CLOSE, PRICE)
+FIELDS = frozenset(OTHER_FIELDS).union(*PREFERENCE)
 KNOWN = frozenset([*ADJUSTED, *CLOSE, *PRICE, *OTHER_FIELDS, *DATE, *MONTHS])

@@ -197,7 +197,11 @@ def test_any_combination_equals_the_clean_file(
 
 @pytest.mark.parametrize(
     ("header", "encoding"),
-    [("Дата;Цена;Откр.", "cp1251"), ("Data;Zamknięcie;X", "cp1250"), ("日付;終値;始値", "cp932")],
+    [
+        ("Дата;Цена;Откр.", "cp1251"),
+        ("Data;Zamknięcie;Otwarcie", "cp1250"),
+        ("日付;終値;始値", "cp932"),
+    ],
 )
 def test_code_pages(save, header, encoding):
     assert_reads(save([header, *lines("{d:%d.%m.%Y};{de};1")], encoding=encoding))
