@@ -31,8 +31,8 @@ class RecurrenceTest(HypothesisTest):
         Waits from a source event, moved on by ``min_lag``, to the next target event. The same
         row counts as 1.
     delay : float
-        Mean rows from a source event to the target event that follows it, the same row being 0.
-        It is also the `estimate`. Source events that are not passed on lengthen it.
+        Mean rows to the next target event, from the first source event since the last one, the
+        same row being 0. It is also the `estimate`. Events that are not passed on lengthen it.
     delay_by_chance : float
         What the delay would be if the statistic were at its mean under the null.
     """
@@ -103,7 +103,8 @@ def recurrence_test(
         null, and doubles the smaller tail for shifts, which are not centred at zero.
     min_lag : int
         Count only target events at least this many rows after the source's. Use 1 for questions
-        of direction.
+        of direction. In a few hundred rows with strong same-day dependence, the test is then
+        conservative.
     n_resamples : int
         Draws. If there are no more shifts than this, all are used and nothing is random.
     rng : int or Generator, optional

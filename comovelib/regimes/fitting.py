@@ -96,7 +96,14 @@ def fit_regimes(
         run.model.posterior(x),
         pd.RangeIndex(n_states, name="state"),
     )
-    pmf, gamma = model.pmf, model.gamma
+    pmf, gamma, path = model.pmf, model.gamma, model.viterbi(x)
+    longest = np.diff(np.flatnonzero(np.diff(path, prepend=-1, append=-1))).max()
+    if pmf is not None and longest >= 0.98 * max_duration:
+        warn(
+            f"A spell lasts {longest} rows, and max_duration={max_duration} may have forced it to "
+            "end. Raise max_duration.",
+            FitWarning,
+        )
     if pmf is None:
         stay = np.diag(model.transition)[:, None]
         pmf, gamma = (
@@ -111,7 +118,7 @@ def fit_regimes(
         means=model.means,
         covariances=model.covariances,
         returns=frame,
-        states=pd.Series(model.viterbi(x), frame.index, name="state"),
+        states=pd.Series(path, frame.index, name="state"),
         filtered=pd.DataFrame(posterior.filtered.T, frame.index, states),
         smoothed=pd.DataFrame(posterior.smoothed.T, frame.index, states),
         comovement=pd.DataFrame(model.comovement(), states, MEASURES),

@@ -11,6 +11,7 @@ from comovelib.core import plotting
 from comovelib.core.arguments import Seed, check_choice, check_integer
 from comovelib.core.parallel import monte_carlo
 from comovelib.core.results import HypothesisTest, Result, chi2_test
+from comovelib.core.warnings import FitWarning, warn
 from comovelib.regimes.em import refit
 from comovelib.regimes.model import Model
 
@@ -130,6 +131,12 @@ class RegimeFit(Result):
         draws = monte_carlo(
             experiment, check_integer(n_resamples, "n_resamples", 10), rng=rng, n_jobs=n_jobs
         )
+        if failures := int(np.isnan(draws[:, 0, 0]).sum()):
+            draws = draws[~np.isnan(draws[:, 0, 0])]
+            advice = f"{failures} of {n_resamples} refits collapsed or did not converge"
+            if len(draws) < 2:
+                raise ValueError(f"{advice}. Use fewer states.")
+            warn(f"{advice}, and are left out. Use fewer states.", FitWarning)
         std_errors = pd.DataFrame(draws.std(axis=0, ddof=1), self.comovement.index, MEASURES)
         return RegimeBootstrap(self.comovement, std_errors, draws)
 
@@ -202,7 +209,8 @@ class RegimeFit(Result):
 
 
 def _refitted_comovement(model: Model, days: int, rng: np.random.Generator) -> np.ndarray:
-    return refit(model.simulate(days, rng)[0], model, 500, 1e-2).model.comovement()
+    run = refit(model.simulate(days, rng)[0], model, 500, 1e-2)
+    return run.model.comovement() * (1 if run.converged and not run.collapsed else np.nan)
 
 
 def _matches(model: Model, days: int, rng: np.random.Generator) -> np.ndarray:

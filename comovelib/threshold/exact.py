@@ -54,5 +54,5 @@ def fit_exact(markets: Markets, thresholds: np.ndarray) -> tuple[Estimates, floa
     for coefficients, jump in zip(estimates.coefficients, jumps, strict=True):
         coefficients[-1] = jump
     # With no day in region E the data say nothing about the selection.
-    selection = counts[0, best] / total[best] if total[best] else 0.5
+    selection = counts[0, best] / total[best] if total[best] else np.nan
     return estimates, float(values[best]), float(selection)

@@ -186,6 +186,7 @@ def _bootstrap_exact(
     markets: Markets, thresholds: np.ndarray, estimates: Estimates, selection: float, seed: int
 ) -> np.ndarray:
     rng, means, draws = np.random.default_rng(seed), estimates.means(markets), []
+    selection = 0.5 if np.isnan(selection) else selection
     for _ in range(20 * EXACT_DRAWS):
         y = draw(
             rng, means, estimates.jumps, thresholds / markets.scale, estimates.shocks, selection

@@ -38,7 +38,7 @@ class ThresholdFit(Result):
         The profile log-likelihood over the grid, with the first market's thresholds in the
         rows. Near its top it is exact, and elsewhere a close approximation.
     selection : float or None
-        For ``method="exact"``, the probability of the calm equilibrium.
+        For ``method="exact"``, the probability of the calm equilibrium; NaN if no day had two.
     converged : bool
         Whether the optimiser reached a maximum.
     method : str

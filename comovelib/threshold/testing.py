@@ -145,7 +145,7 @@ def threshold_test(
     method : {"bootstrap", "hansen"}
         The largest likelihood ratio for a positive jump over 20 thresholds, against bootstrap
         draws; or the standardised ratio of the paper's Appendix C on the full grid, against a
-        bound that rejects very seldom.
+        bound that rejects very seldom and counts a jump of either sign.
     errors : {"wild", "gaussian", "empirical"}
         How the bootstrap makes shocks. ``"wild"`` keeps the source's, and gives a random sign to
         the part of the target's that it does not explain. ``"gaussian"`` rejects too often

@@ -26,7 +26,7 @@ def selection_experiment(
         "CFIML size": abs(estimate - truth) > 1.96 * std_error,
         "exact bias": exact.jumps[0] - truth,
         "exact mse": (exact.jumps[0] - truth) ** 2,
-        "exact selection": estimated_selection,
+        "exact selection": 0.5 if np.isnan(estimated_selection) else estimated_selection,
     }
 
 
