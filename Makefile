@@ -6,7 +6,10 @@ NOTEBOOKS ?= $(wildcard book/*.ipynb book/reference/*.ipynb)
 # Notebook kernels start as "python", which must be the one in .venv.
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: book test setup lint lab refresh bench reproduce pins clean
+# The matrices are small, so BLAS threads only get in each other's way on a busy machine.
+export OPENBLAS_NUM_THREADS ?= 1
+
+.PHONY: book test setup lint lab refresh bench reproduce students check-site check-package pins clean
 
 book: $(READY)  ## Execute every chapter and build _build/html
 	$(BIN)/jupyter-book build . -W -n --keep-going --all
@@ -23,11 +26,12 @@ $(READY): pyproject.toml constraints.txt
 	$(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python -c constraints.txt -e ".[dev]"
 	touch $@
 
-lint: $(READY)  ## ruff, mypy and the import rules
+lint: $(READY)  ## ruff, mypy, the import rules and the workflow schema
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(BIN)/check-jsonschema --builtin-schema vendor.github-workflows .github/workflows/*.yml
 
 lab: $(READY)  ## Open the chapters in JupyterLab
 	$(BIN)/jupyter lab book
@@ -40,6 +44,15 @@ bench: $(READY)  ## Time each method beside its baseline; ONLY=box picks one
 
 reproduce: $(READY)  ## Recompute the stored tables in full; ONLY=cappiello picks one paper
 	$(BIN)/python -m comovelib.replication $(ONLY)
+
+students: $(READY)  ## Write the chapters without solutions to _build/students
+	$(BIN)/python scripts/student_notebooks.py _build/students
+
+check-site: $(READY)  ## Open every built page in headless Chromium
+	$(BIN)/python scripts/check_site.py _build/html
+
+check-package: $(READY)  ## Install the last commit elsewhere, as a wheel and from git, and use it
+	bash scripts/check_package.sh
 
 pins: $(READY)  ## Bring constraints.txt in line with pyproject.toml
 	$(BIN)/uv pip compile --quiet pyproject.toml --extra dev --universal --python-version 3.11 \

@@ -9,11 +9,9 @@ execute:
   timeout: 600
   stderr_output: error
 
-html:
-  use_repository_button: false
-  use_issues_button: false
-
 sphinx:
+  local_extensions:
+    repository_buttons: book/_ext
   extra_extensions:
     - sphinx-mathjax-offline
     - sphinx.ext.autodoc

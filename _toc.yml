@@ -4,9 +4,20 @@ parts:
   - caption: Five methods
     chapters:
       - file: book/01-comovement-box
+      - file: book/02-tail-dependence
+      - file: book/03-threshold-contagion
+      - file: book/04-regimes
+      - file: book/04-regimes-test
+      - file: book/05-recurrence-times
+  - caption: In practice
+    chapters:
+      - file: book/06-which-test
+      - file: book/07-your-own-data
   - caption: Reference
     chapters:
       - file: book/scorecard
       - file: book/reference/api
       - file: book/reference/data
       - file: book/reference/performance
+      - file: book/reference/teaching
+      - file: book/reference/bibliography

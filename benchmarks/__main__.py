@@ -7,7 +7,7 @@ from threadpoolctl import threadpool_limits
 
 from comovelib.core.warnings import silenced
 
-SUITES = ["box"]
+SUITES = ["box", "tails", "threshold", "regimes", "recurrence", "first_use", "parallel", "chapters"]
 
 
 def main(names: list[str]) -> int:

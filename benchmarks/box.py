@@ -9,7 +9,7 @@ from numba import njit
 from scipy.optimize import minimize
 
 import comovelib as cl
-from benchmarks.timing import Finding, seconds, speed_up
+from benchmarks.timing import Finding, peak_memory, seconds, speed_up
 
 
 @njit(cache=True)
@@ -51,3 +51,12 @@ def run():
     yield speed_up(f"CAViaR, mean of {len(gaps)} fits", np.mean(ours), np.mean(baseline), 15)
     better = f"lower by more than 1e-6 in {np.sum(np.array(gaps) < -1e-6)} fits"
     yield Finding("CAViaR: worst relative excess loss", max(gaps), at_most=1e-6, detail=better)
+
+    # Ten markets end to end, in units of their own standard deviations.
+    series = [cl.log_returns(prices[market]).to_numpy() for market in prices]
+    long = np.concatenate([y / y.std() for y in series])[:50_000]
+    small, large = (partial(cl.fit_caviar, y, 0.05) for y in (long[:5000], long))
+    baseline = seconds(partial(random_starts, long, 0.05, rng), 1)
+    yield speed_up("CAViaR, 50,000 days", seconds(large), baseline)
+    yield Finding("CAViaR: time at ten times the length", seconds(large) / seconds(small))
+    yield Finding("CAViaR, 50,000 days: peak MB", peak_memory(large), at_most=1000)

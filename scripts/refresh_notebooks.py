@@ -1,5 +1,6 @@
 """Run notebooks from top to bottom and store their outputs, with no timings or versions."""
 
+import base64
 import sys
 from pathlib import Path
 
@@ -18,6 +19,10 @@ def refresh(path: Path) -> None:
     ).execute()
     notebook.metadata["language_info"] = {"name": "python", "pygments_lexer": "ipython3"}
     nbformat.write(notebook, path)
+    for cell in notebook.cells:
+        if "front-page" in cell.metadata.get("tags", []):
+            picture = base64.b64decode(cell.outputs[0].data["image/png"])
+            (path.parent / "_static" / "which-test.png").write_bytes(picture)
 
 
 if __name__ == "__main__":

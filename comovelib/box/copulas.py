@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import integrate, optimize, special
+import scipy  # loads each subpackage on first use, which keeps our own import quick
+from scipy import special
 
 from comovelib.core.arguments import check_quantiles
 from comovelib.core.sample import series_sample
@@ -24,7 +25,7 @@ def elliptical_diagonal(theta: float, rho: float, df: float = np.inf) -> float:
         radius = 2 * cut**2 / max(1 + np.sin(angle), 1e-300)
         return np.exp(-radius / 2) if np.isinf(df) else (1 + radius / df) ** (-df / 2)
 
-    return theta - integrate.quad(derivative, np.arcsin(rho), np.pi / 2)[0] / (2 * np.pi)
+    return theta - scipy.integrate.quad(derivative, np.arcsin(rho), np.pi / 2)[0] / (2 * np.pi)
 
 
 def clayton(u: Any, v: Any, gamma: float) -> tuple[Any, Any]:
@@ -66,7 +67,7 @@ FAMILIES: dict[str, tuple[Callable[..., tuple[Any, Any]], list[tuple[float, floa
 
 def fit_copula(name: str, u: np.ndarray, v: np.ndarray) -> np.ndarray:
     family, bounds = FAMILIES[name]
-    fit = optimize.minimize(
+    fit = scipy.optimize.minimize(
         lambda logs: -family(u, v, *np.exp(logs))[1].mean(),
         np.full(len(bounds), 0.3),
         method="Nelder-Mead",

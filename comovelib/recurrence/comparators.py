@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import optimize, special
+import scipy  # loads each subpackage on first use, which keeps our own import quick
+from scipy import special
 
 from comovelib.core.arguments import check_choice, check_integer
 from comovelib.core.results import HypothesisTest, normal_pvalue
@@ -53,7 +54,7 @@ def ledford_tawn_test(target: Any, source: Any, *, quantiles: Any = (0.1, 0.1)) 
         slopes = (1 / alpha - 1) * beyond_total + (alpha - 1) * log_sum @ extremes
         return float(exponent.sum() - slopes - np.log1p((1 / alpha - 1) / exponent[joint]).sum())
 
-    best = optimize.minimize_scalar(minus_loglik, bounds=(0.01, 1), options={"xatol": 1e-7})
+    best = scipy.optimize.minimize_scalar(minus_loglik, bounds=(0.01, 1), options={"xatol": 1e-7})
     ratio = max(2 * (minus_loglik(1.0) - best.fun), 0.0)
     # Independence is on the edge of the model, so the ratio is zero in half of null samples.
     pvalue = normal_pvalue(np.sqrt(ratio), "greater") if ratio > 0 else 1.0

@@ -3,7 +3,7 @@
 from typing import Any
 
 import numpy as np
-from scipy import integrate
+import scipy  # loads each subpackage on first use, which keeps our own import quick
 
 from comovelib.core.arguments import check_choice
 from comovelib.core.dummies import dummy_frame
@@ -63,7 +63,7 @@ def fixed_b_pvalue(z: float) -> float:
         root = np.sqrt(2) * max(abs(z), 1e-8) / np.sin(angle)
         return np.sqrt(2 * root / -np.expm1(-2 * root)) * np.exp(-root / 2)
 
-    return float(min(2 / np.pi * integrate.quad(transform, 0, np.pi / 2)[0], 1.0))
+    return float(min(2 / np.pi * scipy.integrate.quad(transform, 0, np.pi / 2)[0], 1.0))
 
 
 def influence(

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import ndimage
+import scipy  # loads each subpackage on first use, which keeps our own import quick
 
 from comovelib.regimes import _kernels
 from comovelib.regimes.durations import gamma_pmf, improve
@@ -86,7 +86,7 @@ def _starts(z: np.ndarray, m: int, rng: np.random.Generator | None) -> Iterator[
             (int(rng.integers(1, 60)), np.sort(rng.random(m - 1))) for _ in range(RANDOM_STARTS)
         ]
     for window, cuts in recipes:
-        size = ndimage.uniform_filter1d(np.linalg.norm(z, axis=0), window)
+        size = scipy.ndimage.uniform_filter1d(np.linalg.norm(z, axis=0), window)
         states = np.searchsorted(np.quantile(size, cuts), size)
         # A few days' worth of the sample's own covariance keeps every start sound.
         covariances = [

@@ -4,10 +4,23 @@ from dataclasses import asdict
 
 import pandas as pd
 
-from comovelib.replication import cappiello
+from comovelib.replication import cappiello, deng, escanciano_hualde, massacci, tan_sen_chaudhuri
+from comovelib.replication.comparison.simulation import COMPARISON, MISDATING, STATES
 from comovelib.replication.storage import published, read_stored, with_fields
 
-PAPERS = {module.PAPER.key: module.PAPER for module in (cappiello,)}
+PAPERS = {
+    module.PAPER.key: module.PAPER
+    for module in (cappiello, escanciano_hualde, massacci, deng, tan_sen_chaudhuri)
+}
+STUDIES = {
+    study.name: study
+    for study in [
+        *(s for paper in PAPERS.values() for s in paper.studies),
+        COMPARISON,
+        MISDATING,
+        STATES,
+    ]
+}
 
 
 def stored_empirical(key: str) -> dict[tuple[str, str], float]:

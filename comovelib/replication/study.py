@@ -65,10 +65,12 @@ class Study:
     def agrees(self, design: Mapping[str, Any], stored: pd.DataFrame | None = None) -> bool:
         """Whether today's code gives the stored beginning of this design's run."""
         stored = read_stored(self.name) if stored is None else stored
-        head = stored[stored["design"] == cell_name(**design)].set_index("outcome")["head"]
+        rows = stored[stored["design"] == cell_name(**design)].set_index("outcome")
         now = self.run(design, HEAD).mean()
-        same_outcomes = list(head.index) == list(now.index)
-        return same_outcomes and np.allclose(now, head, rtol=1e-3, atol=1e-6, equal_nan=True)
+        same_outcomes = list(rows.index) == list(now.index)
+        # Rounding differs between processors, and can move one day across a fitted quantile.
+        slack = 1e-6 + 0.02 * rows["sd"].fillna(0).to_numpy()
+        return same_outcomes and np.allclose(now, rows["head"], 1e-3, slack, equal_nan=True)
 
 
 def _quietly(experiment: Callable[..., Any], design: Mapping[str, Any], rng: Any) -> Any:

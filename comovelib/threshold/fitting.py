@@ -137,7 +137,12 @@ def fit_markets(
         )
     ]
     terms = [["intercept", *columns, "contagion"] for columns in names]
-    index = pd.MultiIndex.from_arrays([labels.repeat(list(map(len, terms))), terms[0] + terms[1]])
+    distinct = list(dict.fromkeys(terms[0] + terms[1]))
+    codes = [
+        np.repeat([0, 1], list(map(len, terms))),
+        list(map(distinct.index, terms[0] + terms[1])),
+    ]
+    index = pd.MultiIndex([labels, distinct], codes, verify_integrity=False)
     fit = ThresholdFit(
         contagion=pd.Series(estimates.jumps, labels),
         thresholds=pd.Series(chosen, labels),

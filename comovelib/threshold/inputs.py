@@ -37,7 +37,7 @@ def read_markets(sample: Sample, exog: Any, scale: Any) -> tuple[Markets, list[l
     if not isinstance(exog, tuple | list) or len(exog) != 2 or any(x is None for x in exog):
         raise ValueError("exog must be a pair: the market-specific regressors of each market.")
     frames = [sample.align(x, f"exog[{i}]") for i, x in enumerate(exog)]
-    first, second = (np.column_stack([np.ones(len(sample)), frame]) for frame in frames)
+    first, second = (np.column_stack([np.ones(len(sample)), frame.to_numpy()]) for frame in frames)
     if len(sample) < 2 * (max(first.shape[1], second.shape[1]) + 3):
         raise ValueError(f"Too few rows in y for so many regressors: {len(sample)}. Drop some.")
     scales = np.ones((len(sample), 2)) if scale is None else sample.align(scale, "scale").to_numpy()

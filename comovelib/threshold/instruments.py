@@ -1,7 +1,7 @@
 """Single-equation instrumental variables (GIVE), with powers of the other market's regressors."""
 
 import numpy as np
-from scipy import linalg
+import scipy  # loads each subpackage on first use, which keeps our own import quick
 
 from comovelib.threshold.likelihood import sums_above
 from comovelib.threshold.model import Markets
@@ -14,7 +14,7 @@ def instrument_basis(own: np.ndarray, excluded: np.ndarray, degree: int) -> np.n
         powers.append(powers[-1] * powers[0])
     instruments = np.vstack([own.T, *powers])
     instruments /= np.sqrt(np.einsum("ij,ij->i", instruments, instruments))[:, None]
-    q, r, _ = linalg.qr(instruments.T, mode="economic", pivoting=True, check_finite=False)
+    q, r, _ = scipy.linalg.qr(instruments.T, mode="economic", pivoting=True, check_finite=False)
     return q[:, np.abs(np.diag(r)) > 1e-9]
 
 
@@ -33,7 +33,7 @@ def best_threshold(markets: Markets, market: int, basis: np.ndarray, grid: np.nd
         raise ValueError(
             "With one instrument every threshold fits exactly. Raise degree, or pass thresholds."
         )
-    others = linalg.null_space(markets.regressors[market].T @ basis)
+    others = scipy.linalg.null_space(markets.regressors[market].T @ basis)
     outcome = markets.y[:, market] @ basis @ others
     dummies = sums_above((markets.y * markets.scale)[:, 1 - market], grid, basis) @ others
     explained = (dummies @ outcome) ** 2 / (dummies**2).sum(axis=1)

@@ -4,17 +4,15 @@ import numpy as np
 import pytest
 
 from comovelib.core.warnings import silenced
-from comovelib.replication.scorecard import PAPERS, scores, stored_empirical
+from comovelib.replication.scorecard import PAPERS, STUDIES, scores, stored_empirical
 from comovelib.replication.storage import cell_name, published
 from comovelib.replication.verdicts import VERDICTS
-
-STUDIES = {study.name: study for paper in PAPERS.values() for study in paper.studies}
 
 
 @pytest.mark.parametrize("study", STUDIES.values(), ids=STUDIES)
 def test_study_is_complete_and_a_sample_recomputes(study, rng):
     stored = study.stored()
-    assert list(stored["design"].unique()) == [cell_name(**design) for design in study.designs]
+    assert list(stored["cell"].unique()) == [cell_name(**design) for design in study.designs]
     assert stored["replications"].max() == study.replications
     for position in rng.permutation(len(study.designs))[:3]:
         assert study.agrees(study.designs[position])

@@ -25,7 +25,7 @@ def simulate(
         active = x > tau if dgp == 3 else x <= tau
         return 0.5 * ((x - 1) + (x - tau)) * active + noise, x
     x = rng.standard_normal(n)
-    return {1: 0.0, 4: 0.5 * x, 6: x**2}[dgp] + noise, x
+    return {1: 0 * x, 4: 0.5 * x, 6: x**2}[dgp] + noise, x
 
 
 def experiment(

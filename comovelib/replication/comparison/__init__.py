@@ -1,0 +1,1 @@
+"""All the tests on the same simulated worlds, for chapter 6."""

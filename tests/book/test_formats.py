@@ -1,0 +1,74 @@
+"""The book outside Sphinx: Quarto, Pandoc, student copies and the reference's coverage."""
+
+import json
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import nbformat
+import pypandoc
+import pytest
+import yaml
+
+import comovelib as cl
+
+ROOT = Path(__file__).parents[2]
+PAGES = yaml.safe_load((ROOT / "_quarto.yml").read_text())["project"]["render"]
+
+
+def test_quarto_has_the_same_pages_in_the_same_order():
+    toc = yaml.safe_load((ROOT / "_toc.yml").read_text())
+    listed = [toc["root"], *(c["file"] for part in toc["parts"] for c in part["chapters"])]
+    listed.remove("book/reference/api")
+    assert [page.rpartition(".")[0] for page in PAGES] == listed
+
+
+def stray_markup(markdown):
+    """Words and raw blocks that Pandoc did not understand."""
+    found = []
+
+    def visit(node):
+        if node.get("t") in ("RawInline", "RawBlock") or (
+            node.get("t") == "Str"
+            and re.search(r"\$|\*\*|:::|\{[a-z-]+\}|`|\]\(|\\|^\|", node["c"])
+        ):
+            found.append(node["c"])
+        return node
+
+    json.loads(pypandoc.convert_text(markdown, "json", "markdown"), object_hook=visit)
+    return found
+
+
+def test_stray_markup_is_noticed():
+    assert stray_markup("See {ref}`this`.")
+    assert stray_markup("A formula $ x $ with loose dollars.")
+    assert not stray_markup("A *good* formula: $x$.")
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_pandoc_finds_no_stray_markup(page):
+    text = (ROOT / page).read_text()
+    if page.endswith(".ipynb"):
+        assert "<h1" in pypandoc.convert_text(text, "html", "ipynb", extra_args=["--mathjax"])
+        cells = nbformat.reads(text, 4).cells
+        text = "\n\n".join(cell.source for cell in cells if cell.cell_type == "markdown")
+    assert stray_markup(text) == []
+
+
+def test_student_copies_keep_everything_but_the_solutions(tmp_path):
+    subprocess.run(
+        [sys.executable, ROOT / "scripts" / "student_notebooks.py", tmp_path], check=True
+    )
+    for path in ROOT.glob("book/0*.ipynb"):
+        pairs = zip(*(nbformat.read(p, 4).cells for p in (path, tmp_path / path.name)), strict=True)
+        for original, copy in pairs:
+            if "solution" in original.metadata.get("tags", []):
+                assert (copy.source, copy.outputs) == ("# Your solution", [])
+            elif original.cell_type == "code":
+                assert copy == original
+
+
+def test_reference_lists_every_public_name():
+    page = (ROOT / "book" / "reference" / "api.md").read_text()
+    assert set(cl.__all__) <= set(re.findall(r":: comovelib\.(\w+)", page))
