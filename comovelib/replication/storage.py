@@ -11,7 +11,7 @@ def published(paper: str) -> pd.DataFrame:
     """A paper's tables, one row a number. `printed` keeps the digits as they were printed."""
     table = pd.read_csv(FOLDER / "published" / f"{paper}.csv", dtype={"table": str, "value": str})
     table = table.assign(printed=table["value"], value=table["value"].astype(float))
-    return table.fillna({"note": ""})
+    return table.assign(note=table["note"].astype(object).fillna(""))
 
 
 def cell_name(**fields: object) -> str:

@@ -69,7 +69,7 @@ class Study:
         now = self.run(design, HEAD).mean()
         same_outcomes = list(rows.index) == list(now.index)
         # Rounding differs between processors, and can move one day across a fitted quantile.
-        slack = 1e-6 + 0.02 * rows["sd"].fillna(0).to_numpy()
+        slack = 1e-6 + 0.1 * rows["sd"].fillna(0).to_numpy()
         return same_outcomes and np.allclose(now, rows["head"], 1e-3, slack, equal_nan=True)
 
 

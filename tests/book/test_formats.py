@@ -50,9 +50,15 @@ def test_stray_markup_is_noticed():
 def test_pandoc_finds_no_stray_markup(page):
     text = (ROOT / page).read_text()
     if page.endswith(".ipynb"):
-        assert "<h1" in pypandoc.convert_text(text, "html", "ipynb", extra_args=["--mathjax"])
-        cells = nbformat.reads(text, 4).cells
-        text = "\n\n".join(cell.source for cell in cells if cell.cell_type == "markdown")
+        notebook = nbformat.reads(text, 4)
+        for cell in notebook.cells:
+            if len(str(cell.get("outputs"))) > 10_000:  # Pandoc takes minutes over long tables
+                cell.outputs = []
+        html = pypandoc.convert_text(
+            nbformat.writes(notebook), "html", "ipynb", extra_args=["--mathjax"]
+        )
+        assert "<h1" in html
+        text = "\n\n".join(cell.source for cell in notebook.cells if cell.cell_type == "markdown")
     assert stray_markup(text) == []
 
 

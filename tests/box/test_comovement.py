@@ -73,13 +73,13 @@ def test_opposite_tails_find_a_hedge(pair):
 
 
 def test_balance_equalises_hit_rates_where_the_paper_warns(rng):
-    y, x, crisis = simulate(rng, "sudden")
-    y[crisis] -= np.tile(np.linspace(15, 0, 30), 5)  # the worst days come first
-    with pytest.warns(cl.SmallSampleWarning), pytest.warns(cl.FitWarning, match="balance=True"):
-        cl.comovement_box(y, x, crisis=crisis, quantiles=[0.05, 0.1], balance=False)
-    with pytest.warns(cl.SmallSampleWarning, match="150 crisis days"):
-        box = cl.comovement_box(y, x, crisis=crisis, quantiles=[0.1], balance=True)
-    np.testing.assert_allclose(box.hit_rates, 0.1, atol=3.5 / 150)
+    y, x, _ = simulate(rng, "gradual")
+    crisis = np.arange(len(y)) % 20 < 2  # too brief for the recursion to follow
+    y[crisis] -= 1
+    with pytest.warns(cl.FitWarning, match="balance=True"):
+        cl.comovement_box(y, x, crisis=crisis, quantiles=[0.1, 0.25], balance=False)
+    box = cl.comovement_box(y, x, crisis=crisis, quantiles=[0.1], balance=True)
+    np.testing.assert_allclose(box.hit_rates, 0.1, atol=3.5 / crisis.sum())
 
 
 def test_wald_test_of_one_restriction_is_the_squared_z_test(box):
