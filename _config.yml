@@ -12,6 +12,7 @@ execute:
 sphinx:
   local_extensions:
     repository_buttons: book/_ext
+    without_thebe: book/_ext
   extra_extensions:
     - sphinx-mathjax-offline
     - sphinx.ext.autodoc
@@ -29,5 +30,7 @@ sphinx:
     autodoc_typehints: none
     html_static_path: [book/_static]
     html_css_files: [book.css]
+    html_context:
+      default_mode: auto
     html_theme_options:
       navbar_persistent: []

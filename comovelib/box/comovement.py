@@ -56,7 +56,6 @@ def comovement_box(
     balance : bool
         Also let each dummy shift the quantiles on its own days alone. This makes tail events
         as frequent in each regime as they should be, which the paper's model does only roughly.
-        The fit can then tie between two days, which moves one event and may differ by processor.
     rearrange : bool
         Sort each day's fitted quantiles, so that they never cross (footnote 4).
 

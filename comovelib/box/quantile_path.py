@@ -96,8 +96,11 @@ def fit_path(
     distance = np.abs(y - _quantile(y, theta)) / scale
     width = max(_quantile(distance, min(3 / np.sqrt(len(y)), 1.0)), 1e-3)
     units = np.r_[scale, np.ones(len(inputs) - 1)][:, None]
+    # If theta times a direct dummy's days is whole, the loss is flat between two of those days.
+    # A nudge picks the upper one, where rounding would pick differently on each processor.
+    level = theta + 1e-6 * bool(len(shifts))
     b2, solution = _kernels.fit(
-        y / scale, np.ascontiguousarray(inputs / units), shifts, start / scale, theta, width
+        y / scale, np.ascontiguousarray(inputs / units), shifts, start / scale, level, width
     )
     b0, b1 = solution[0] * (1 - b2) * scale, solution[1]
     slopes = solution[2 : 2 + len(inputs)] * (1 - b2) * scale / units[:, 0]

@@ -51,23 +51,29 @@ def _with_volatility(shocks: np.ndarray, intercepts: np.ndarray) -> list[float]:
 
 def experiment(rng: np.random.Generator, world: str, rise: float = 0.0) -> dict[str, float]:
     target, source, crisis = simulate(rng, world, rise)
-    box, balanced = (
-        comovement_box(target, source, crisis=crisis, quantiles=LOWER_HALF, balance=balance)
-        for balance in (False, True)
-    )
+    box = comovement_box(target, source, crisis=crisis, quantiles=LOWER_HALF)
     tests = {name: box.test(covariance=name) for name in ("two-step", "printed", "ols")}
     tests |= {
-        "balanced": balanced.test(),
         "correlation": forbes_rigobon_test(target, source, crisis=crisis, adjust=False),
         "Forbes-Rigobon": forbes_rigobon_test(target, source, crisis=crisis),
     }
     outcomes = {name: float(test.pvalue < 0.05) for name, test in tests.items()}
-    for name in ("two-step", "balanced"):
-        outcomes[f"{name} estimate"] = tests[name].estimate or 0.0
-    for name in ("two-step", "printed", "ols", "balanced"):
+    outcomes["two-step estimate"] = tests["two-step"].estimate or 0.0
+    for name in ("two-step", "printed", "ols"):
         outcomes[f"{name} std. error"] = tests[name].std_error or 0.0
     return outcomes
 
 
+def balanced(rng: np.random.Generator, world: str, rise: float = 0.0) -> dict[str, float]:
+    target, source, crisis = simulate(rng, world, rise)
+    test = comovement_box(target, source, crisis=crisis, quantiles=LOWER_HALF, balance=True).test()
+    return {
+        "balanced": test.pvalue < 0.05,
+        "balanced estimate": test.estimate or 0.0,
+        "balanced std. error": test.std_error or 0.0,
+    }
+
+
 SIZE = Study("cappiello-size", experiment, grid(world=list(WORLDS)), 2000)
 POWER = Study("cappiello-power", experiment, grid(world=["gradual"], rise=[0.1, 0.2, 0.3]), 500)
+BALANCED = Study("cappiello-balanced", balanced, grid(world=list(WORLDS)), 1000)
