@@ -5,8 +5,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from joblib import Parallel, delayed
-from tqdm import tqdm
 
 from comovelib.core.arguments import Seed, check_integer
 
@@ -17,6 +15,9 @@ def parallel_map(function: Callable[[Any], Any], items: Sequence[Any], n_jobs: i
     The progress bar is drawn only on a terminal and erased at the end, so that notebooks and
     logs store none of it.
     """
+    from joblib import Parallel, delayed  # here, since they would add a tenth to our import
+    from tqdm import tqdm
+
     results = Parallel(n_jobs=n_jobs, return_as="generator")(map(delayed(function), items))
     return list(tqdm(results, total=len(items), leave=False, disable=None, delay=1))
 
