@@ -13,3 +13,10 @@ def garch(shocks: np.ndarray, alpha: float, beta: float) -> np.ndarray:
             variance = 1 - alpha - beta + (alpha * shock * shock + beta) * variance
         row[:] = path
     return returns
+
+
+def student_pair(rng: np.random.Generator, rho: np.ndarray, df: int) -> np.ndarray:
+    """Bivariate Student-t shocks of unit variance, with a correlation for each day."""
+    source, noise = rng.standard_normal((2, len(rho)))
+    pair = np.array([rho * source + np.sqrt(1 - rho**2) * noise, source])
+    return pair / np.sqrt(rng.chisquare(df, len(rho)) / (df - 2))

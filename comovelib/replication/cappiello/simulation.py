@@ -4,6 +4,7 @@ import numpy as np
 
 from comovelib.box.comovement import comovement_box
 from comovelib.box.correlation import forbes_rigobon_test
+from comovelib.replication.processes import student_pair
 from comovelib.replication.study import Study, grid
 
 DAYS = 2000
@@ -27,10 +28,7 @@ def simulate(
     crises, length, correlation = WORLDS[world]
     spacing = DAYS // crises
     crisis = np.abs(np.arange(DAYS) % spacing - (spacing - 1) / 2) < length / 2
-    rho = correlation + rise * crisis
-    first, second = rng.standard_normal((2, DAYS))
-    shocks = np.array([rho * first + np.sqrt(1 - rho**2) * second, first])
-    shocks /= np.sqrt(rng.chisquare(6, DAYS) / 4)
+    shocks = student_pair(rng, correlation + rise * crisis, 6)
 
     burst = np.where(crisis, BURST, 1.0)
     intercepts = 0.05 * (np.ones(DAYS) if world == "sudden" else burst)
@@ -64,8 +62,8 @@ def experiment(rng: np.random.Generator, world: str, rise: float = 0.0) -> dict[
     return outcomes
 
 
-def balanced(rng: np.random.Generator, world: str, rise: float = 0.0) -> dict[str, float]:
-    target, source, crisis = simulate(rng, world, rise)
+def balanced(rng: np.random.Generator, world: str) -> dict[str, float]:
+    target, source, crisis = simulate(rng, world)
     test = comovement_box(target, source, crisis=crisis, quantiles=LOWER_HALF, balance=True).test()
     return {
         "balanced": test.pvalue < 0.05,

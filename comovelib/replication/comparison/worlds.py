@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import special
 
-from comovelib.replication.processes import garch
+from comovelib.replication.processes import garch, student_pair
 
 WORLDS = [
     "independent",
@@ -29,15 +29,8 @@ def student(rng: np.random.Generator, days: int, series: int = 1) -> np.ndarray:
     return rng.standard_t(DF, (series, days)) * np.sqrt((DF - 2) / DF)
 
 
-def correlated(rng: np.random.Generator, rho: np.ndarray) -> np.ndarray:
-    """Bivariate Student-t shocks of unit variance."""
-    source, noise = rng.standard_normal((2, len(rho)))
-    pair = np.array([rho * source + np.sqrt(1 - rho**2) * noise, source])
-    return pair / np.sqrt(rng.chisquare(DF, len(rho)) / (DF - 2))
-
-
 def clayton(rng: np.random.Generator, days: int) -> np.ndarray:
-    """The same margins and Kendall's tau as `correlated` at 0.5, but tied in the lower tail."""
+    """The same margins and Kendall's tau as `student_pair` at 0.5, but tied in the lower tail."""
     ranks = 1 / (1 + rng.exponential(size=(2, days)) / rng.exponential(size=days))
     return special.stdtrit(DF, ranks) * np.sqrt((DF - 2) / DF)
 
@@ -56,7 +49,8 @@ def simulate(rng: np.random.Generator, world: str, days: int) -> tuple[np.ndarra
     if world in ("independent", "delayed crashes"):
         shocks = student(rng, days, 2)
     else:
-        shocks = correlated(rng, np.where(crisis & (world == "correlation rise"), 0.75, 0.5))
+        rho = np.where(crisis & (world == "correlation rise"), 0.75, 0.5)
+        shocks = student_pair(rng, rho, DF)
     if world == "lower tail":
         shocks[:, crisis] = clayton(rng, crisis.sum())
     target, source = garch(shocks, ALPHA, BETA)
