@@ -11,9 +11,15 @@ REORDER = frozenset({"reassoc", "contract", "arcp", "nsz"})
 FINITE = REORDER | {"nnan", "ninf"}
 
 
-def kernel(fastmath: frozenset[str] = REORDER) -> Callable[[Callable[..., Any]], Any]:
-    """Compile on first use, release the GIL, and cache wherever a folder can be written."""
+def kernel(
+    fastmath: frozenset[str] = REORDER, *, inline: bool = False
+) -> Callable[[Callable[..., Any]], Any]:
+    """Compile on first use, release the GIL, and cache wherever a folder can be written.
+
+    With `inline` the body is copied into each kernel that calls it.
+    """
     options: dict[str, Any] = {"nogil": True, "fastmath": set(fastmath), "error_model": "numpy"}
+    options |= {"forceinline": inline, "no_cfunc_wrapper": True}
 
     def decorate(function: Callable[..., Any]) -> Any:
         try:

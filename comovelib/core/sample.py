@@ -14,7 +14,7 @@ def is_labelled(values: Any) -> bool:
 
 
 def _numbers(values: Any, name: str) -> np.ndarray:
-    """A two-dimensional float64 copy, with NaN for missing values."""
+    """A two-dimensional float64 copy, stored column by column, with NaN for missing values."""
     try:
         values = values if is_labelled(values) else np.asarray(values)
         dtypes = values.dtypes if isinstance(values, pd.DataFrame) else [values.dtype]
@@ -24,7 +24,7 @@ def _numbers(values: Any, name: str) -> np.ndarray:
             raise TypeError(f"it has {values.ndim} dimensions")
         if is_labelled(values):
             values = values.to_numpy(dtype=float, na_value=np.nan)
-        numbers = np.array(values, dtype=float, order="C")
+        numbers = np.array(values, dtype=float, order="F")
     except (TypeError, ValueError) as error:
         raise ValueError(
             f"{name} must be a series or table of numbers ({error}). "
@@ -33,12 +33,18 @@ def _numbers(values: Any, name: str) -> np.ndarray:
     return numbers[:, None] if numbers.ndim == 1 else numbers
 
 
+def column_labels(values: Any, numbers: np.ndarray) -> pd.Index:
+    """The labels of an input's columns, or their positions."""
+    if isinstance(values, pd.Series):
+        return values.to_frame().columns
+    return values.columns if is_labelled(values) else pd.RangeIndex(numbers.shape[1])
+
+
 def numeric_frame(values: Any, name: str) -> pd.DataFrame:
     """A float64 copy of a Series, DataFrame or array."""
     numbers = _numbers(values, name)
-    if not is_labelled(values):
-        return pd.DataFrame(numbers, copy=False)
-    return pd.DataFrame(numbers, values.index, pd.DataFrame(values).columns)
+    index = values.index if is_labelled(values) else None
+    return pd.DataFrame(numbers, index, column_labels(values, numbers), copy=False)
 
 
 def _zone_free(index: pd.Index) -> pd.Index:
@@ -93,34 +99,36 @@ class Sample:
         return np.ascontiguousarray(self.values[:, position])
 
     def align(self, values: Any, name: str) -> pd.DataFrame:
+        """`aligned` as a table, with the input's own column labels."""
+        numbers = self.aligned(values, name)
+        return pd.DataFrame(numbers, self.index, column_labels(values, numbers), copy=False)
+
+    def aligned(self, values: Any, name: str) -> np.ndarray:
         """A side input on this sample's rows: by label if it has labels, else by position."""
-        frame = numeric_frame(values, name)
+        numbers = _numbers(values, name)
         positional = not is_labelled(values) or (
-            self.index.equals(pd.RangeIndex(len(frame))) and frame.index.dtype.kind != "i"
+            self.index.equals(pd.RangeIndex(len(numbers))) and values.index.dtype.kind != "i"
         )
         if not positional:
-            index = _zone_free(frame.index)
+            index = _zone_free(values.index)
             _time_order(index, name)
-        elif len(frame) in (len(self.given_index), len(self)):
-            index = self.given_index if len(frame) == len(self.given_index) else self.index
+        elif len(numbers) in (len(self.given_index), len(self)):
+            index = self.given_index if len(numbers) == len(self.given_index) else self.index
         else:
             raise ValueError(
-                f"{name} has {len(frame)} rows but the returns have {len(self)}. "
+                f"{name} has {len(numbers)} rows but the returns have {len(self)}. "
                 "Give one row for each return."
             )
-        if index.equals(self.index):
-            _require_finite(frame.to_numpy(), self.index, name)
-            frame.index = self.index
-            return frame
-        rows = index.get_indexer(self.index)
-        if (rows < 0).any():
-            raise ValueError(
-                f"{name} has no value for {(rows < 0).sum()} of the returns' rows, first "
-                f"{self.index[rows < 0][0]}. Reindex it to the returns."
-            )
-        numbers = frame.to_numpy()[rows]
+        if not index.equals(self.index):
+            rows = index.get_indexer(self.index)
+            if (rows < 0).any():
+                raise ValueError(
+                    f"{name} has no value for {(rows < 0).sum()} of the returns' rows, first "
+                    f"{self.index[rows < 0][0]}. Reindex it to the returns."
+                )
+            numbers = numbers[rows]
         _require_finite(numbers, self.index, name)
-        return pd.DataFrame(numbers, self.index, frame.columns)
+        return numbers
 
 
 def series_sample(
@@ -167,7 +175,7 @@ def series_sample(
         names += labels
     if distinct:
         _check_distinct(columns)
-    return Sample(np.column_stack(list(columns.values())), index, tuple(names), given_index)
+    return Sample(np.array(list(columns.values())).T, index, tuple(names), given_index)
 
 
 def table_sample(

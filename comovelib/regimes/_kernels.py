@@ -6,11 +6,13 @@ Returns have been whitened before they get here.
 
 import numpy as np
 
-from comovelib.core.jit import kernel
+from comovelib.core._kernels import add_products, add_rows, exp
+from comovelib.core.jit import FINITE, kernel
 
 BLOCK = 512  # days handled at a time, few enough to stay in the first-level cache
 # Floors that keep an absurd day from having probability zero in every reachable state.
 DENSITY_FLOOR, PROBABILITY_FLOOR = 1e-80, 1e-20
+UNDERFLOW = 1e-60  # weights are rescaled when their sum falls below this
 COLLAPSED = 1e-6  # a variance this small, relative to the sample's, is a state collapsing
 
 
@@ -33,31 +35,34 @@ def cholesky(covariances: np.ndarray, roots: np.ndarray) -> bool:
 @kernel()
 def log_densities(x: np.ndarray, means: np.ndarray, roots: np.ndarray) -> np.ndarray:
     (m, d), days = means.shape, x.shape[1]
-    out, z = np.empty((m, days)), np.empty((d, BLOCK))
+    inverses, centres, constants = np.zeros((m, d, d)), np.zeros((m, d)), np.zeros(m)
     for j in range(m):
-        constant = -d / 2 * np.log(2 * np.pi)
         for a in range(d):
-            constant -= np.log(roots[j, a, a])
-        for first in range(0, days, BLOCK):
-            total = out[j, first : first + BLOCK]
-            for t in range(len(total)):
-                total[t] = constant
+            inverses[j, a, a] = 1.0
+            for b in range(a + 1):
+                for c in range(b, a):
+                    inverses[j, a, b] -= roots[j, a, c] * inverses[j, c, b]
+                inverses[j, a, b] /= roots[j, a, a]
+                centres[j, a] += inverses[j, a, b] * means[j, b]
+            constants[j] -= np.log(np.sqrt(2 * np.pi) * roots[j, a, a])
+
+    out, scratch = np.empty((m, days)), np.empty(BLOCK)
+    for first in range(0, days, BLOCK):
+        z = scratch[: days - first]  # one standardised coordinate at a time
+        for j in range(m):
+            total, constant, start = out[j, first:], constants[j], -centres[j, 0]
+            for t in range(len(z)):
+                total[t], z[t] = constant, start
             for a in range(d):
-                row, data, mean = z[a], x[a, first : first + BLOCK], means[j, a]
-                for t in range(len(total)):
-                    row[t] = data[t] - mean
-                for b in range(a):
-                    weight, earlier = roots[j, a, b], z[b]
-                    for t in range(len(total)):
-                        row[t] -= weight * earlier[t]
-                scale = 1 / roots[j, a, a]
-                for t in range(len(total)):
-                    row[t] *= scale
-                    total[t] -= row[t] * row[t] / 2
+                add_rows(z, inverses[j, a, : a + 1], x, first)
+                start = -centres[j, min(a + 1, d - 1)]
+                for t in range(len(z)):
+                    total[t] -= z[t] * z[t] / 2
+                    z[t] = start
     return out
 
 
-@kernel()
+@kernel(FINITE)
 def rescale(logs: np.ndarray) -> tuple[np.ndarray, float]:
     """Densities relative to each day's largest, and the sum of the logarithms taken out."""
     m, days = logs.shape
@@ -69,9 +74,62 @@ def rescale(logs: np.ndarray) -> tuple[np.ndarray, float]:
         removed += top[t]
     for j in range(m):
         for t in range(days):
-            gap = logs[j, t] - top[t]
-            out[j, t] = 1.0 if gap == 0 else np.exp(max(gap, -200.0)) + DENSITY_FLOOR
+            out[j, t] = exp(max(logs[j, t] - top[t], -200.0)) + DENSITY_FLOOR
     return out, removed
+
+
+@kernel()
+def _sweep(b: np.ndarray, start: np.ndarray, matrix: np.ndarray, step: int) -> tuple:
+    """weights[t] = b[t] priors[t], and priors[t + step] = weights[t] @ matrix, from `start`.
+
+    Weights are rescaled only when they near underflow, so that a day costs no division. Also
+    returns the logarithm of what the last day's would have summed to.
+    """
+    m, days = b.shape
+    priors, weights = np.empty((m, days)), np.empty((m, days))
+    prior, removed, total = start.copy(), 0.0, 1.0
+    for day in range(days):
+        t, total = np.uint64(day if step > 0 else days - 1 - day), 0.0
+        for j in range(m):
+            priors[j, t], weights[j, t] = prior[j], prior[j] * b[j, t]
+            total += weights[j, t]
+        if total < UNDERFLOW:
+            for j in range(m):
+                weights[j, t] /= total
+            removed, total = removed + np.log(total), 1.0
+        for j in range(m):
+            arriving = 0.0
+            for i in range(m):
+                arriving += weights[i, t] * matrix[i, j]
+            prior[j] = arriving
+    return priors, weights, removed + np.log(total)
+
+
+@kernel()
+def _small_sweep(b: np.ndarray, start: np.ndarray, matrix: np.ndarray, step: int) -> tuple:
+    """`_sweep` for up to three states, whose weights can then stay in registers."""
+    m, days = b.shape
+    priors, weights, padded = np.empty((3, days)), np.empty((3, days)), np.zeros((4, 3))
+    for j in range(m):
+        padded[3, j] = start[j]
+        for i in range(m):
+            padded[i, j] = matrix[i, j]
+    (a00, a01, a02), (a10, a11, a12), (a20, a21, a22), (p0, p1, p2) = padded
+    b0, b1, b2 = b[0], b[min(1, m - 1)], b[m - 1]
+    removed, total = 0.0, 1.0
+    for day in range(days):
+        t = np.uint64(day if step > 0 else days - 1 - day)
+        w0, w1, w2 = p0 * b0[t], p1 * b1[t], p2 * b2[t]
+        total = w0 + w1 + w2
+        if total < UNDERFLOW:
+            w0, w1, w2 = w0 / total, w1 / total, w2 / total
+            removed, total = removed + np.log(total), 1.0
+        priors[0, t], priors[1, t], priors[2, t] = p0, p1, p2
+        weights[0, t], weights[1, t], weights[2, t] = w0, w1, w2
+        p0 = w0 * a00 + w1 * a10 + w2 * a20
+        p1 = w0 * a01 + w1 * a11 + w2 * a21
+        p2 = w0 * a02 + w1 * a12 + w2 * a22
+    return priors[:m], weights[:m], removed + np.log(total)
 
 
 @kernel()
@@ -80,39 +138,35 @@ def markov_pass(
 ) -> tuple[float, np.ndarray, np.ndarray, np.ndarray]:
     """Log-likelihood, forward weights, smoothed probabilities and expected transitions.
 
-    Weights are rescaled only when they near underflow, so that a day costs no division. The
-    forward ones are proportional to the filtered probabilities.
+    The forward weights are proportional to the filtered probabilities.
     """
     m, days = b.shape
-    forward, smoothed, factors = np.empty((m, days)), np.empty((m, days)), np.ones(days)
-    loglik, total = 0.0, 1.0
-    for t in range(days):
-        total = 0.0
-        for j in range(m):
-            prior = 0.0
-            for i in range(m if t else 0):
-                prior += forward[i, t - 1] * transition[i, j]
-            forward[j, t] = (prior if t else initial[j]) * b[j, t]
-            total += forward[j, t]
-        if total < 1e-60 or t == days - 1:
-            factors[t], loglik = 1 / total, loglik + np.log(total)
-            for j in range(m):
-                forward[j, t] /= total
-
-    ahead = np.empty((m, days))  # density times backward weight
-    for t in range(days - 1, -1, -1):
-        for i in range(m):
-            backward = 0.0 if t < days - 1 else 1.0
-            for j in range(m if t < days - 1 else 0):
-                backward += transition[i, j] * ahead[j, t + 1]
-            smoothed[i, t], ahead[i, t] = forward[i, t] * backward, b[i, t] * factors[t] * backward
-    moves = np.empty((m, m))
+    reverse, total = np.empty((m, m)), np.zeros(days)
     for i in range(m):
         for j in range(m):
-            total, before, after = 0.0, forward[i], ahead[j, 1:]
+            reverse[i, j] = transition[j, i]
+    if m <= 3:
+        _, forward, loglik = _small_sweep(b, initial, transition, np.int64(1))
+        smoothed, ahead, _ = _small_sweep(b, np.ones(m), reverse, np.int64(-1))
+    else:
+        _, forward, loglik = _sweep(b, initial, transition, np.int64(1))
+        smoothed, ahead, _ = _sweep(b, np.ones(m), reverse, np.int64(-1))
+
+    for j in range(m):
+        for t in range(days):
+            total[t] += forward[j, t] * smoothed[j, t]
+    for t in range(days):
+        total[t] = 1 / total[t]
+    moves = np.empty((m, m))
+    for i in range(m):
+        for t in range(days):
+            forward[i, t] *= total[t]
+            smoothed[i, t] *= forward[i, t]
+        for j in range(m):
+            count, before, after = 0.0, forward[i], ahead[j, 1:]
             for t in range(days - 1):
-                total += before[t] * after[t]
-            moves[i, j] = total * transition[i, j]
+                count += before[t] * after[t]
+            moves[i, j] = count * transition[i, j]
     return loglik, forward, smoothed, moves
 
 
@@ -191,29 +245,25 @@ def maximise(x: np.ndarray, smoothed: np.ndarray, moves: np.ndarray) -> tuple[tu
     (m, days), d = smoothed.shape, len(x)
     initial, transition = np.empty(m), np.empty((m, m))
     means, covariances, roots = np.zeros((m, d)), np.zeros((m, d, d)), np.zeros((m, d, d))
-    weighted, healthy = np.empty(BLOCK), True
+    ones, products, healthy = np.ones(BLOCK), np.zeros((d, m, d)), True
+    for first in range(0, days, BLOCK):
+        add_products(means, ones[: days - first], smoothed, x, first)
+        for a in range(d):
+            add_products(products[a], x[a, first : first + BLOCK], smoothed, x[: a + 1], first)
     for j in range(m):
         initial[j] = max(smoothed[j, 0], PROBABILITY_FLOOR)
-        leaving, size = moves[j].sum(), smoothed[j].sum()
+        leaving, size = 0.0, 0.0
+        for t in range(days):
+            size += smoothed[j, t]
+        for k in range(m):
+            leaving += moves[j, k]
         for k in range(m):
             transition[j, k] = max(moves[j, k] / leaving, PROBABILITY_FLOOR)
         healthy &= size > d + 1 and leaving > 0
-        for first in range(0, days, BLOCK):
-            weights = smoothed[j, first : first + BLOCK]
-            for a in range(d):
-                total, data = 0.0, x[a, first : first + BLOCK]
-                for t in range(len(weights)):
-                    weighted[t] = weights[t] * data[t]
-                    total += weighted[t]
-                means[j, a] += total / size
-                for b in range(a + 1):
-                    total, data = 0.0, x[b, first : first + BLOCK]
-                    for t in range(len(weights)):
-                        total += weighted[t] * data[t]
-                    covariances[j, a, b] += total / size
         for a in range(d):
+            means[j, a] /= size
             for b in range(a + 1):
-                covariances[j, a, b] -= means[j, a] * means[j, b]
+                covariances[j, a, b] = products[a, j, b] / size - means[j, a] * means[j, b]
                 covariances[j, b, a] = covariances[j, a, b]
     return (initial, transition, means, covariances, roots), healthy and cholesky(
         covariances, roots

@@ -42,8 +42,13 @@ class Model:
         assert self.pmf is not None
         return np.ascontiguousarray(np.cumsum(self.pmf[:, ::-1], axis=1)[:, ::-1])
 
+    def _log_densities(self, x: np.ndarray) -> np.ndarray:
+        # numba compiles again for an array that is read-only or laid out otherwise.
+        arrays = (np.require(array, float, "CW") for array in (x, self.means, self.roots))
+        return _kernels.log_densities(*arrays)
+
     def posterior(self, x: np.ndarray) -> Posterior:
-        b, removed = _kernels.rescale(_kernels.log_densities(x, self.means, self.roots))
+        b, removed = _kernels.rescale(self._log_densities(x))
         if self.pmf is None:
             loglik, forward, *rest = _kernels.markov_pass(b, self.initial, self.transition)
             return Posterior(loglik + removed, forward / forward.sum(axis=0), *rest)
@@ -53,7 +58,7 @@ class Model:
         return Posterior(loglik + removed, *rest)
 
     def viterbi(self, x: np.ndarray) -> np.ndarray:
-        logs = _kernels.log_densities(x, self.means, self.roots)
+        logs = self._log_densities(x)
         with np.errstate(divide="ignore"):
             chain = np.log(self.initial), np.log(self.transition)
             if self.pmf is None:

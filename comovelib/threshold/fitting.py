@@ -1,7 +1,7 @@
 """Fit the threshold model by any of its three estimators."""
 
 from dataclasses import replace
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -18,6 +18,7 @@ from comovelib.threshold.model import Estimates, Markets, check_pair, daily_logl
 from comovelib.threshold.result import ThresholdFit
 
 EXACT_DRAWS = 100
+WALD = ("statistic", "df", "pvalue")
 
 
 def fit_threshold_model(
@@ -99,7 +100,7 @@ def fit_markets(
 ) -> ThresholdFit:
     check_choice(method, "method", ("cfiml", "give", "exact"))
     degree = check_integer(degree, "degree", 1, 12)
-    specific, levels = inputs.specific_columns(markets), markets.y * markets.scale
+    specific, levels = inputs.specific_columns(markets), markets.levels
     if thresholds is not None and grid is not None:
         raise ValueError("Pass thresholds or a grid to search, not both.")
     if thresholds is not None:
@@ -131,29 +132,23 @@ def fit_markets(
         std_errors = partial(_bootstrap_exact, markets, chosen, estimates, selection, seed)
 
     tests = [
-        chi2_test("", coefficients[own], covariance[np.ix_(own, own)])
+        chi2_test("", coefficients[own], covariance[own[:, None], own])
         for coefficients, covariance, own in zip(
             estimates.coefficients, estimates.covariances, specific, strict=True
         )
     ]
-    terms = [["intercept", *columns, "contagion"] for columns in names]
-    distinct = list(dict.fromkeys(terms[0] + terms[1]))
-    codes = [
-        np.repeat([0, 1], list(map(len, terms))),
-        list(map(distinct.index, terms[0] + terms[1])),
-    ]
-    index = pd.MultiIndex([labels, distinct], codes, verify_integrity=False)
+    terms, codes = _terms(*map(tuple, names))
+    index = pd.MultiIndex([labels, terms], codes, verify_integrity=False)
+    days = markets.crises(chosen).sum(axis=0)
+    wald = {key: np.array([getattr(test, key) for test in tests]) for key in WALD}
     fit = ThresholdFit(
-        contagion=pd.Series(estimates.jumps, labels),
-        thresholds=pd.Series(chosen, labels),
-        crisis_days=pd.Series(markets.crises(chosen).sum(axis=0), labels),
-        params=pd.Series(np.concatenate(estimates.coefficients), index),
+        contagion=pd.Series(estimates.jumps, labels, copy=False),
+        thresholds=pd.Series(chosen, labels, copy=False),
+        crisis_days=pd.Series(days, labels, copy=False),
+        params=pd.Series(np.concatenate(estimates.coefficients), index, copy=False),
         covariance=pd.DataFrame(estimates.shocks, labels, labels),
         loglik=loglik,
-        identification=pd.DataFrame(
-            {key: [getattr(test, key) for test in tests] for key in ("statistic", "df", "pvalue")},
-            labels,
-        ),
+        identification=pd.DataFrame(wald, labels, copy=False),
         surface=surface,
         selection=selection,
         converged=estimates.converged,
@@ -163,6 +158,17 @@ def fit_markets(
     )
     _warn_of_doubts(fit, grids, [test.pvalue for test in tests])
     return fit
+
+
+@lru_cache(maxsize=16)
+def _terms(*names: tuple[str, ...]) -> tuple[pd.Index, np.ndarray]:
+    """The distinct terms of both equations, and each parameter's market and term by position.
+
+    Remembered, since pandas is slow to build an index of text, and a simulation repeats it.
+    """
+    terms = [(i, term) for i, own in enumerate(names) for term in ("intercept", *own, "contagion")]
+    distinct = list(dict.fromkeys(term for _, term in terms))
+    return pd.Index(distinct), np.array([(i, distinct.index(term)) for i, term in terms]).T
 
 
 def _fit_give(

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from comovelib.core.sample import Sample, table_sample
+from comovelib.core.sample import Sample, column_labels, table_sample
 from comovelib.threshold.model import Markets
 
 MIN_ROWS = 30
@@ -25,7 +25,8 @@ def two_markets(values: Any, name: str, min_rows: int) -> tuple[Sample, pd.Index
 
 
 def require_distinct(sample: Sample, name: str) -> None:
-    if abs(np.corrcoef(sample.values, rowvar=False)[0, 1]) > 0.9999:
+    first, second = (series - series.mean() for series in sample.values.T)
+    if abs(first @ second) > 0.9999 * np.sqrt(first @ first) * np.sqrt(second @ second):
         raise ValueError(
             f"The two series in {name} are all but identical, so their shocks have no joint "
             "density. Pass different markets."
@@ -36,35 +37,36 @@ def read_markets(sample: Sample, exog: Any, scale: Any) -> tuple[Markets, list[l
     """The model's data, and the names of each market's regressors."""
     if not isinstance(exog, tuple | list) or len(exog) != 2 or any(x is None for x in exog):
         raise ValueError("exog must be a pair: the market-specific regressors of each market.")
-    frames = [sample.align(x, f"exog[{i}]") for i, x in enumerate(exog)]
-    first, second = (np.column_stack([np.ones(len(sample)), frame.to_numpy()]) for frame in frames)
+    given = [sample.aligned(x, f"exog[{i}]") for i, x in enumerate(exog)]
+    first, second = (np.concatenate([np.ones((1, len(sample))), x.T]).T for x in given)
     if len(sample) < 2 * (max(first.shape[1], second.shape[1]) + 3):
         raise ValueError(f"Too few rows in y for so many regressors: {len(sample)}. Drop some.")
-    scales = np.ones((len(sample), 2)) if scale is None else sample.align(scale, "scale").to_numpy()
+    scales = np.ones((len(sample), 2)) if scale is None else sample.aligned(scale, "scale")
     if scales.shape[1] != 2 or (scales <= 0).any():
         raise ValueError("scale must have two columns of positive numbers, such as volatilities.")
-    names = [[c if isinstance(c, str) else f"x{k + 1}" for k, c in enumerate(f)] for f in frames]
+    names = [
+        [label if isinstance(label, str) else f"x{k + 1}" for k, label in enumerate(labels)]
+        for labels in map(column_labels, exog, given)
+    ]
     return Markets(sample.values, (first, second), scales), names
 
 
 def specific_columns(markets: Markets) -> list[np.ndarray]:
     """For each market, the regressors that the other's cannot reproduce."""
-    stacked = np.column_stack([*markets.regressors, markets.y])
-    norms = np.linalg.norm(stacked, axis=0)
-    products = stacked.T @ stacked / np.outer(norms, norms).clip(1e-300)
-    sizes = [x.shape[1] for x in markets.regressors]
-    blocks = [np.arange(sizes[0]), sizes[0] + np.arange(sizes[1])]
+    norms = np.sqrt(markets.products.diagonal()) + 1e-150
+    products, split = markets.products / norms / norms[:, None], markets.regressors[0].shape[1] + 2
+    blocks = [slice(0, split - 2), slice(split, len(norms) - 2)]
     for i, own in enumerate(blocks):
-        with_outcome = np.append(own, sum(sizes) + i)
-        if np.linalg.eigvalsh(products[np.ix_(with_outcome, with_outcome)])[0] < 1e-11:
+        with_outcome = np.array([*range(own.start, own.stop), own.stop + 1])
+        if np.linalg.eigvalsh(products[with_outcome[:, None], with_outcome])[0] < 1e-11:
             raise ValueError(
                 f"exog[{i}] is collinear: a column is constant, or repeats other columns or y. "
                 "Drop it; the model adds its own intercept."
             )
     specific = []
     for i, (own, other) in enumerate([blocks, blocks[::-1]]):
-        cross = products[np.ix_(other, own)]
-        explained = (cross * np.linalg.solve(products[np.ix_(other, other)], cross)).sum(axis=0)
+        cross = products[other, own]
+        explained = (cross * np.linalg.solve(products[other, other], cross)).sum(axis=0)
         specific.append(np.flatnonzero(explained < 1 - 1e-9))
         if not len(specific[-1]):
             raise ValueError(
@@ -96,7 +98,7 @@ def default_grid(levels: np.ndarray) -> np.ndarray:
 def require_both_regimes(
     markets: Markets, grids: list[np.ndarray], labels: pd.Index, name: str
 ) -> None:
-    for label, levels, grid in zip(labels, (markets.y * markets.scale).T, grids, strict=True):
+    for label, levels, grid in zip(labels, markets.levels.T, grids, strict=True):
         if grid[-1] >= levels.max() or grid[0] < levels.min():
             missing = "crisis" if grid[-1] >= levels.max() else "calm"
             raise ValueError(

@@ -35,6 +35,6 @@ def best_threshold(markets: Markets, market: int, basis: np.ndarray, grid: np.nd
         )
     others = scipy.linalg.null_space(markets.regressors[market].T @ basis)
     outcome = markets.y[:, market] @ basis @ others
-    dummies = sums_above((markets.y * markets.scale)[:, 1 - market], grid, basis) @ others
+    dummies = sums_above(markets.levels[:, 1 - market], grid, basis) @ others
     explained = (dummies @ outcome) ** 2 / (dummies**2).sum(axis=1)
     return int(np.argmax(explained >= explained.max() * (1 - 1e-10)))

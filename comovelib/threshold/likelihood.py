@@ -7,9 +7,11 @@ from itertools import product
 import numpy as np
 
 from comovelib.threshold import _kernels
+from comovelib.threshold._normaliser import expand
 from comovelib.threshold.model import Estimates, Markets
 
 BLOCK = 0.1  # width of a screening block, in standard deviations of the crisis variable
+SMALL_JUMP = 0.5  # in standard deviations of the shock
 
 
 @dataclass(frozen=True)
@@ -36,24 +38,25 @@ class Likelihood:
 
     def __init__(self, markets: Markets, grids: Sequence[np.ndarray]) -> None:
         self.markets, self.grids = markets, grids
-        (x1, x2), y, days = markets.regressors, markets.y, len(markets.y)
-        self.split, n = x1.shape[1] + 2, x1.shape[1] + x2.shape[1] + 5
+        terms, levels = markets.terms, markets.levels
+        self.split, n = markets.regressors[0].shape[1] + 2, len(terms) + 1
         self.jumps = [self.split - 2, n - 3]
         self.blocks = [slice(0, self.split), slice(self.split, n - 1)]
 
-        # Standardised shocks are columns @ theta, once the rows of -1 are cut to crisis days.
-        ones, inverse = np.ones(days), 1 / markets.scale
-        columns = np.vstack([-x1.T, -ones, y[:, 0], -x2.T, -ones, y[:, 1]]).T
-        rows = np.vstack([-x1.T, ones, inverse[:, 0], -x2.T, ones, inverse[:, 1], ones])
-        self.problem = (columns.T @ columns, np.ascontiguousarray(rows), self.split, np.ones(n))
-        self.expansion = (np.zeros(n), np.zeros(1), np.zeros(n), np.zeros((n, n)))
-        self.no_expansion = tuple(part.copy() for part in self.expansion)
+        # The limits of region E are linear in the same terms, with 1 / scale for the outcome.
+        rows = np.empty((n, len(levels)))
+        rows[:-1], rows[-1] = terms, 1.0
+        for jump, scale in zip(self.jumps, markets.scale.T, strict=True):
+            rows[jump], rows[jump + 1] = 1.0, 1 / scale
+        self.problem = (markets.products.copy(), rows, self.split, np.ones(n))
+        self.expansion, self.no_expansion = (
+            (np.zeros(n), np.zeros(1), np.zeros(n), np.zeros((n, n))) for _ in range(2)
+        )
 
-        levels = y * markets.scale
-        sums = [-sums_above(levels[:, i], grids[i], columns) for i in (0, 1)]
-        stressed = levels[levels[:, 0] > grids[0][0]]
+        sums = [-sums_above(levels[:, i], grids[i], terms.T) for i in (0, 1)]
+        stressed = levels[np.flatnonzero(levels[:, 0] > grids[0][0])]
         both = sums_above(stressed[:, 0], grids[0], (stressed[:, 1:] > grids[1]) * 1.0)
-        self.grid = (*(np.array(grid, dtype=float) for grid in grids), *sums, both)
+        self.grid = tuple(np.array(part, float, order="C") for part in (*grids, *sums, both))
 
     def thresholds(self, cell: Sequence[int]) -> np.ndarray:
         return np.array([self.grids[0][cell[0]], self.grids[1][cell[1]]])
@@ -61,33 +64,43 @@ class Likelihood:
     def free(self, without: Sequence[int] = ()) -> np.ndarray:
         """All parameters but the jumps in the markets listed."""
         free = np.ones(len(self.problem[1]), dtype=bool)
-        free[[self.jumps[market] for market in without]] = False
+        for market in without:
+            free[self.jumps[market]] = False
         return free
 
     def start(self, cell: Sequence[int]) -> np.ndarray:
         """Least squares with no jumps: with them it is biased, and Newton takes longer."""
         _kernels.place(self.problem, self.grid, *cell)
         moments, days = self.problem[0], len(self.markets.y)
-        theta, free = np.zeros(len(moments) + 1), self.free([0, 1])
+        theta, (first, second) = np.zeros(len(moments) + 1), self.blocks
+        # One solve serves both markets, once the terms that link them are set to zero.
+        separate, outcomes = moments.copy(), np.zeros(len(moments))
+        separate[first, second] = separate[second, first] = 0.0
+        for jump in self.jumps:
+            separate[jump] = separate[:, jump] = 0.0
+            separate[jump, jump] = outcomes[jump + 1] = 1.0
+        column = np.linalg.solve(separate, outcomes)
         for block in self.blocks:
-            used = np.flatnonzero(free[block]) + block.start
-            column = np.linalg.inv(moments[used[:, None], used])[-1]
-            theta[used] = column * np.sqrt(days / column[-1])
-        first, second = self.blocks
+            theta[block] = column[block] * np.sqrt(days / column[block][-1])
         rho = theta[first] @ moments[first, second] @ theta[second] / days
-        theta[-1] = np.clip(rho, -0.9999, 0.9999)
+        theta[-1] = min(max(rho, -0.9999), 0.9999)
         return theta
+
+    def _head_start(self, theta: np.ndarray) -> np.ndarray:
+        """The maximum with the normaliser expanded at no jumps, if it is near enough to trust."""
+        expand(theta, self.problem, self.expansion)
+        ahead = theta.copy()
+        converged = _kernels.newton(ahead, self.problem, self.expansion, self.free())[1]
+        return ahead if converged and np.abs(ahead[self.jumps]).max() < SMALL_JUMP else theta
 
     def approach(self, cell: Sequence[int], start: np.ndarray) -> Maximum:
         """Almost `maximise`, from the cell last fitted, for one pass over the days."""
         _kernels.place(self.problem, self.grid, *cell)
-        theta, free, n = start.copy(), self.free(), len(start)
-        if _kernels.newton(theta, self.problem, self.expansion, False, free)[1]:
-            _kernels.evaluate(
-                theta, self.problem, self.expansion, True, np.empty(n), np.empty((n, n))
-            )
+        theta, free = start.copy(), self.free()
+        if _kernels.newton(theta, self.problem, self.expansion, free)[1]:
+            expand(theta, self.problem, self.expansion)
             found = Maximum(
-                theta, free, *_kernels.newton(theta, self.problem, self.expansion, False, free)
+                theta, free, *_kernels.newton(theta, self.problem, self.expansion, free)
             )
             if found.converged:
                 return found
@@ -99,29 +112,32 @@ class Likelihood:
         """Without one of the jumps region E is empty, and there is nothing to normalise."""
         theta = self.start(cell) if start is None else start.copy()
         _kernels.place(self.problem, self.grid, *cell)
-        expansion = self.no_expansion if without else self.expansion
         free = self.free(without)
-        found = Maximum(
-            theta, free, *_kernels.newton(theta, self.problem, expansion, not without, free)
-        )
+        if without:
+            outcome = _kernels.newton(theta, self.problem, self.no_expansion, free)
+        else:
+            theta = self._head_start(theta) if start is None else theta
+            outcome = _kernels.exact_newton(theta, self.problem, self.expansion, free)
+        found = Maximum(theta, free, *outcome)
         return found if found.converged or start is None else self.maximise(cell, None, without)
 
     def estimates(self, maximum: Maximum) -> Estimates:
         """Back to the model's own parameters, with covariances by the delta method."""
-        theta = maximum.theta
-        free = np.ix_(maximum.free, maximum.free)
-        information, inverse = maximum.information[free], np.zeros((len(theta),) * 2)
-        scale = np.outer(*[np.sqrt(np.abs(np.diag(information))) + 1e-150] * 2)
+        theta, free = maximum.theta, maximum.free
+        # Scaled to a unit diagonal, with the fixed parameters set apart.
+        scale = free / (np.sqrt(np.abs(maximum.information.diagonal())) + 1e-150)
+        scales = scale[:, None] * scale
         invert = np.linalg.inv if maximum.converged else np.linalg.pinv
-        inverse[free] = invert(information / scale) / scale
-        coefficients, covariances, sd = [], [], []
+        inverse = invert(maximum.information * scales + np.diag(~free)) * scales
+        coefficients, covariances = [], []
         for block in self.blocks:
-            scaled, tau = theta[block][:-1], theta[block][-1]
-            jacobian = np.column_stack([np.eye(len(scaled)), -scaled / tau]) / tau
-            coefficients.append(scaled / tau)
-            covariances.append(jacobian @ inverse[block, block] @ jacobian.T)
-            sd.append(1 / tau)
-        shocks = np.outer(sd, sd) * np.array([[1, theta[-1]], [theta[-1], 1]])
+            tau = theta[block.stop - 1]
+            coefficients.append(theta[block][:-1] / tau)
+            jacobian = np.eye(len(coefficients[-1]), block.stop - block.start)
+            jacobian[:, -1] = -coefficients[-1]
+            covariances.append(jacobian @ inverse[block, block] @ jacobian.T / tau**2)
+        sd1, sd2, rho = 1 / theta[self.split - 1], 1 / theta[-2], theta[-1]
+        shocks = np.array([[sd1 * sd1, rho * sd1 * sd2], [rho * sd1 * sd2, sd2 * sd2]])
         return Estimates(tuple(coefficients), tuple(covariances), shocks, maximum.converged)
 
     def best_one_way(self) -> tuple[tuple[int, int], Maximum]:
@@ -152,7 +168,7 @@ class Search:
         self.exact: dict[tuple[int, int], Maximum] = {}
         self.error = 0.0
 
-        widths = BLOCK * (markets.y * markets.scale).std(axis=0)
+        widths = BLOCK * markets.levels.std(axis=0)
         groups = [
             np.split(np.arange(len(grid)), 1 + np.flatnonzero(np.diff((grid - grid[0]) // width)))
             for grid, width in zip(grids, widths, strict=True)

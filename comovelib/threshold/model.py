@@ -1,14 +1,24 @@
 """The model's data and equilibria. Arrays have one row a day and one column a market."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from comovelib.core.arguments import Seed
-from comovelib.threshold import _kernels
+from comovelib.threshold._normaliser import AREA, rectangles
 
 OUTCOMES = np.array([[0, 0], [1, 0], [0, 1], [1, 1]])  # who is in crisis
+PUSHES = np.vstack([OUTCOMES[:, ::-1], [np.nan, np.nan]])  # who jumps; the last row is no outcome
+# The outcome to take, for each set of consistent ones (four bits) and each choice of `solve`.
+PICK = np.array(
+    [
+        choose((k for k in range(4) if found >> k & 1), default=4)
+        for choose in (max, min)
+        for found in range(16)
+    ]
+)
 
 
 @dataclass(frozen=True)
@@ -19,8 +29,31 @@ class Markets:
     regressors: tuple[np.ndarray, np.ndarray]  # each begins with a column of ones
     scale: np.ndarray
 
+    @cached_property
+    def levels(self) -> np.ndarray:
+        return np.multiply(self.y, self.scale, order="F")
+
+    @cached_property
+    def terms(self) -> np.ndarray:
+        """One row for each market's regressors (negated), a -1 for its dummy, and its outcome.
+
+        Once the rows of -1 are cut to crisis days, the standardised shocks are linear in these.
+        """
+        first, second = (x.shape[1] + 2 for x in self.regressors)
+        terms = np.empty((first + second, len(self.y)))
+        for part, x, y in zip(
+            (terms[:first], terms[first:]), self.regressors, self.y.T, strict=True
+        ):
+            np.negative(x.T, out=part[:-2])
+            part[-2], part[-1] = -1.0, y
+        return terms
+
+    @cached_property
+    def products(self) -> np.ndarray:
+        return self.terms @ self.terms.T
+
     def crises(self, thresholds: np.ndarray) -> np.ndarray:
-        return self.y * self.scale > thresholds
+        return self.levels > thresholds
 
     def design(self, market: int, thresholds: np.ndarray) -> np.ndarray:
         """A market's regressors, then the other's crisis dummy."""
@@ -49,7 +82,7 @@ def region_e(gaps: np.ndarray, jumps: np.ndarray, shocks: np.ndarray) -> np.ndar
     """Equation (16), signed, where `gaps` are the thresholds less the conditional means."""
     sd = np.sqrt(np.diag(shocks))
     limits = np.ascontiguousarray((gaps / sd).T)
-    return _kernels.rectangles(*limits, *(jumps / sd), shocks[0, 1] / sd.prod())[:, 0]
+    return rectangles(*limits, *(jumps / sd), shocks[0, 1] / sd.prod())[AREA]
 
 
 def daily_loglik(markets: Markets, thresholds: np.ndarray, estimates: Estimates) -> np.ndarray:
@@ -68,11 +101,11 @@ def solve(
 
     Of two equilibria, days marked `first` take the one that comes first in OUTCOMES.
     """
-    candidates = w + jumps * OUTCOMES[:, None, ::-1]
-    agree = (candidates > thresholds) == OUTCOMES[:, None]
-    consistent = agree[..., 0] & agree[..., 1]
-    chosen = np.where(first, consistent.argmax(axis=0), 3 - consistent[::-1].argmax(axis=0))
-    return np.where(consistent.any(axis=0)[:, None], w + jumps * OUTCOMES[chosen, ::-1], np.nan)
+    # A market's state depends only on the other's: `low` without its crisis, `high` with it.
+    (low1, low2), (high1, high2) = (w > thresholds).T, (w + jumps > thresholds).T
+    consistent = (~(low1 | low2), low1 & ~high2, low2 & ~high1, high1 & high2)
+    chosen = PICK[np.dot((1, 2, 4, 8, 16), (*consistent, first))]
+    return w + (jumps * PUSHES).take(chosen, axis=0)
 
 
 def draw(
@@ -83,14 +116,18 @@ def draw(
     shocks: np.ndarray,
     selection: float,
 ) -> np.ndarray:
-    y, todo = np.empty(means.shape), np.arange(len(means))
-    thresholds, root = np.broadcast_to(thresholds, means.shape), np.linalg.cholesky(shocks)
+    root = np.linalg.cholesky(shocks)
+
+    def attempt(means: np.ndarray, thresholds: np.ndarray) -> np.ndarray:
+        w = means + rng.standard_normal(means.shape) @ root.T
+        return solve(w, jumps, thresholds, rng.random(len(w)) < selection)
+
+    y = attempt(means, thresholds)
     for _ in range(1000):
-        w = means[todo] + rng.standard_normal((len(todo), 2)) @ root.T
-        y[todo] = solve(w, jumps, thresholds[todo], rng.random(len(todo)) < selection)
-        todo = todo[np.isnan(y[todo, 0])]
-        if not len(todo):
+        unsolved = np.flatnonzero(np.isnan(y[:, 0]))
+        if not len(unsolved):
             return y
+        y[unsolved] = attempt(means[unsolved], np.broadcast_to(thresholds, y.shape)[unsolved])
     raise ValueError("contagion leaves almost no shock with an equilibrium. Use smaller jumps.")
 
 

@@ -58,7 +58,7 @@ def sup_lr(markets: Markets) -> SupLR:
     The target's threshold stays at its estimate under the null. That makes the search a line
     and not a plane, and costs nothing in validity since each draw is treated alike.
     """
-    levels = markets.y * markets.scale
+    levels = markets.levels
     likelihood = Likelihood(markets, [default_grid(levels[:, 0]), coarse_grid(levels[:, 1])])
     cell, null = likelihood.best_one_way()
     fits = [likelihood.maximise((cell[0], 0), null.theta)]
@@ -172,7 +172,7 @@ def threshold_test(
     sample = series_sample(target=target, source=source, min_rows=MIN_ROWS)
     require_distinct(sample, "target and source")
     markets, generator = devolatilise(sample.values), np.random.default_rng(rng)
-    grids = list(map(default_grid, (markets.y * markets.scale).T))
+    grids = list(map(default_grid, markets.levels.T))
     if method == "hansen":
         statistic, null, jump, threshold = hansen_bound(markets, grids, n_resamples, generator)
     else:

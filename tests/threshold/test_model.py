@@ -7,6 +7,7 @@ from scipy import integrate, special
 import comovelib as cl
 from comovelib.replication.massacci.simulation import intercepts, simulate
 from comovelib.threshold import _kernels
+from comovelib.threshold._normaliser import expand
 from comovelib.threshold.likelihood import Likelihood
 from comovelib.threshold.model import Estimates, Markets, daily_loglik, region_e
 
@@ -59,9 +60,9 @@ def test_derivatives_equal_finite_differences(rng, jumps):
 
     def evaluate(point):
         gradient, information = np.empty(9), np.empty((9, 9))
-        value = _kernels.evaluate(
-            point, likelihood.problem, likelihood.expansion, True, gradient, information
-        )
+        state = point, likelihood.problem, likelihood.expansion
+        expand(*state)
+        value = _kernels.evaluate(*state, gradient, information)
         return np.r_[value, gradient], information
 
     first, information = evaluate(theta)

@@ -58,7 +58,7 @@ def bootstrap_rejects(markets: Markets, errors: str, rng: np.random.Generator) -
 def size_and_power(rng: np.random.Generator, shocks: str, jump: float) -> dict[str, bool]:
     markets = simulate_markets(rng, shocks, jump)
     # Ten thresholds a market keep the study affordable; the public test searches the full grid.
-    grids = [coarse_grid(levels)[::2] for levels in (markets.y * markets.scale).T]
+    grids = [coarse_grid(levels)[::2] for levels in markets.levels.T]
     statistic, bound, *_ = hansen_bound(markets, grids, 99, rng)
     rejections = {errors: bootstrap_rejects(markets, errors, rng) for errors in ERRORS}
     return {"hansen": bool(np.sum(bound >= statistic) < 5), **rejections}

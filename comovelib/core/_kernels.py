@@ -1,0 +1,69 @@
+"""Arithmetic that several methods' kernels share, written so that loops over it vectorise.
+
+numba's cache watches one file at a time. After a change here, delete the ``*.nbi`` files.
+"""
+
+from math import factorial
+
+import numpy as np
+
+from comovelib.core.jit import kernel
+
+TAYLOR = tuple(1 / factorial(k) for k in range(13))
+
+
+@kernel(inline=True)
+def exp(x: float) -> float:
+    """The exponential of a number from -700 to 700, to 13 digits or more.
+
+    A call to the C library's keeps a loop from vectorising. This is 2^k exp(r) for the nearest
+    whole k, with 2^k written straight into a float's exponent and exp(r) from its series.
+    """
+    k = np.rint(x * (1 / np.log(2)))
+    r, c = x - k * np.log(2), TAYLOR
+    r2 = r * r
+    even = c[0] + r2 * (c[2] + r2 * (c[4] + r2 * (c[6] + r2 * (c[8] + r2 * (c[10] + r2 * c[12])))))
+    odd = c[1] + r2 * (c[3] + r2 * (c[5] + r2 * (c[7] + r2 * (c[9] + r2 * c[11]))))
+    return (even + r * odd) * np.int64((np.int32(k) + 1023) << 52).view(np.float64)
+
+
+@kernel()
+def add_rows(out: np.ndarray, weights: np.ndarray, rows: np.ndarray, first: int) -> None:
+    """out += weights @ rows, for as many rows as weights and for the days from `first` on.
+
+    Four rows go at a time, since one alone spends longer loading and storing than multiplying.
+    """
+    last = len(weights) - 1
+    for k in range(0, last + 1, 4):
+        k1, k2, k3 = min(k + 1, last), min(k + 2, last), min(k + 3, last)
+        r0, r1, r2, r3 = rows[k, first:], rows[k1, first:], rows[k2, first:], rows[k3, first:]
+        w0, w1 = weights[k], weights[k1] * (k1 > k)  # a row that is repeated weighs nothing
+        w2, w3 = weights[k2] * (k2 > k1), weights[k3] * (k3 > k2)
+        for t in range(len(out)):
+            out[t] += w0 * r0[t] + w1 * r1[t] + w2 * r2[t] + w3 * r3[t]
+
+
+@kernel()
+def add_products(
+    out: np.ndarray, weights: np.ndarray, left: np.ndarray, right: np.ndarray, first: int
+) -> None:
+    """out[i, j] += sum(weights * left[i] * right[j]), over the days from `first` on.
+
+    Nine sums go at a time, for the same reason as in `add_rows`.
+    """
+    m, n = len(left) - 1, len(right) - 1
+    for i in range(0, m + 1, 3):
+        l0, l1, l2 = left[i, first:], left[min(i + 1, m), first:], left[min(i + 2, m), first:]
+        for j in range(0, n + 1, 3):
+            r0, r1 = right[j, first:], right[min(j + 1, n), first:]
+            r2 = right[min(j + 2, n), first:]
+            s00 = s01 = s02 = s10 = s11 = s12 = s20 = s21 = s22 = 0.0
+            for t in range(len(weights)):
+                w0, w1, w2 = weights[t] * l0[t], weights[t] * l1[t], weights[t] * l2[t]
+                s00, s01, s02 = s00 + w0 * r0[t], s01 + w0 * r1[t], s02 + w0 * r2[t]
+                s10, s11, s12 = s10 + w1 * r0[t], s11 + w1 * r1[t], s12 + w1 * r2[t]
+                s20, s21, s22 = s20 + w2 * r0[t], s21 + w2 * r1[t], s22 + w2 * r2[t]
+            sums = ((s00, s01, s02), (s10, s11, s12), (s20, s21, s22))
+            for a in range(min(3, m + 1 - i)):
+                for b in range(min(3, n + 1 - j)):
+                    out[i + a, j + b] += sums[a][b]

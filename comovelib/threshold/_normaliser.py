@@ -1,0 +1,218 @@
+"""Kernels for the normaliser, sum(log q), where q is one plus the probability of a rectangle.
+
+The loop over days is always the innermost, so that it vectorises. The parameters are laid out
+as `_kernels` describes.
+"""
+
+import numpy as np
+from numpy.polynomial.legendre import Legendre
+
+from comovelib.core._kernels import add_rows, exp
+from comovelib.core.jit import kernel
+
+BLOCK = 512  # days handled at a time, few enough to stay in the cache
+AREA, LEFT, RIGHT, BOTTOM, TOP, CORNERS = range(6)  # rows of what `rectangles` returns
+REACH = 7.5  # standard deviations beyond which the normal density is taken as zero
+# The widest tile, in conditional standard deviations, that 4, 5, ... nodes integrate to 1e-10.
+WIDTHS = np.array([0.22, 0.53, 0.95, 1.4, 1.9, 2.5, 3.0])
+
+
+def _lobatto_rules() -> np.ndarray:
+    """Nodes and weights on [-1/2, 1/2]. They include the ends, which give edges and corners."""
+    rules = np.zeros((len(WIDTHS), 2, len(WIDTHS) + 3))
+    for row, n in enumerate(range(4, 4 + len(WIDTHS))):
+        polynomial = Legendre.basis(n - 1)
+        nodes = np.r_[-1, polynomial.deriv().roots().real, 1]
+        rules[row, :, :n] = nodes / 2, 1 / (n * (n - 1) * polynomial(nodes) ** 2)
+    return rules
+
+
+RULES = _lobatto_rules()
+
+
+@kernel()
+def _tiling(side: float, s: float) -> tuple[int, float, int, np.ndarray]:
+    """Number of tiles along a side, their signed width, and their rule's size and table."""
+    tiles = int(abs(side) / (s * WIDTHS[-1])) + 1
+    row = 0
+    while abs(side) / tiles > s * WIDTHS[row] and row < len(WIDTHS) - 1:
+        row += 1
+    return tiles, side / tiles, row + 4, RULES[row]
+
+
+@kernel()
+def _factors(slope: np.ndarray, width: float, nodes: np.ndarray, out: np.ndarray) -> None:
+    """out[i] = exp(-slope width nodes[i]). The nodes are symmetric, so half are reciprocals."""
+    n = len(out)
+    for i in range((n + 1) // 2):
+        row, mirror, rate = out[i], out[n - 1 - i], -width * nodes[i]
+        for t in range(len(slope)):
+            row[t] = exp(rate * slope[t])
+        for t in range(len(slope) if 2 * i + 1 < n else 0):
+            mirror[t] = 1 / row[t]
+
+
+@kernel()
+def _add_line(
+    out: np.ndarray, factor: np.ndarray, weights: np.ndarray, along: np.ndarray, line: np.ndarray
+) -> None:
+    """out += factor * (weights @ along). `line` is scratch space, and is left as zeros."""
+    add_rows(line, weights, along, np.int64(0))
+    for t in range(len(out)):
+        out[t] += factor[t] * line[t]
+        line[t] = 0.0
+
+
+@kernel()
+def rectangles(a1: np.ndarray, a2: np.ndarray, b1: float, b2: float, rho: float) -> np.ndarray:
+    """Signed integrals of the standard bivariate normal over [a1 - b1, a1] x [a2 - b2, a2].
+
+    Rows: the area; the edges x = low, x = high, y = low, y = high; and the density at the
+    corners (low, low), (low, high), (high, low), (high, high). About a tile's centre the density
+    is a product of one factor in x, one in y and one that is the same every day, so a day costs
+    a few exponentials and not one a node.
+    """
+    s2, days = 1 - rho * rho, len(a1)
+    s = np.sqrt(s2)
+    tiles1, w1, n1, rule1 = _tiling(b1, s)
+    tiles2, w2, n2, rule2 = _tiling(b2, s)
+    # The shared factor; then times the weights of y, of x, and of both.
+    shared, upward, across = np.empty((n1, n2)), np.empty((n1, n2)), np.empty((n2, n1))
+    both = np.empty((n1, n2))
+    for i in range(n1):
+        for j in range(n2):
+            x, y = w1 * rule1[0, i], w2 * rule2[0, j]
+            shared[i, j] = exp(-(x * x - 2 * rho * x * y + y * y) / (2 * s2)) / (2 * np.pi * s)
+            upward[i, j] = shared[i, j] * w2 * rule2[1, j]
+            across[j, i] = shared[i, j] * w1 * rule1[1, i]
+            both[i, j] = upward[i, j] * w1 * rule1[1, i]
+    limit = (REACH + (abs(w1) + abs(w2)) / (2 * s)) ** 2
+
+    out, along1, along2 = np.zeros((9, days)), np.empty((n1, days)), np.empty((n2, days))
+    slope1, slope2, centre, line = np.empty(days), np.empty(days), np.empty(days), np.zeros(days)
+    for k1 in range(tiles1):
+        for k2 in range(tiles2):
+            shift1, shift2, reached = (k1 + 0.5) * w1 - b1, (k2 + 0.5) * w2 - b2, 0
+            for t in range(days):
+                x, y = a1[t] + shift1, a2[t] + shift2
+                centre[t] = (x * x - 2 * rho * x * y + y * y) / s2
+                near = centre[t] <= limit
+                slope1[t], slope2[t] = near * (x - rho * y) / s2, near * (y - rho * x) / s2
+                reached += near
+            if not reached:
+                continue
+            for t in range(days):
+                centre[t] = exp(-min(centre[t], limit) / 2) * (centre[t] <= limit)
+            _factors(slope1, w1, rule1[0], along1)
+            _factors(slope2, w2, rule2[0], along2)
+            for i in range(n1):
+                for t in range(days):
+                    along1[i, t] *= centre[t]
+                _add_line(out[AREA], along1[i], both[i], along2, line)
+
+            for side in range(2):
+                i, j = side * (n1 - 1), side * (n2 - 1)
+                if k2 == side * (tiles2 - 1):
+                    _add_line(out[BOTTOM + side], along2[j], across[j], along1, line)
+                if k1 == side * (tiles1 - 1):
+                    _add_line(out[LEFT + side], along1[i], upward[i], along2, line)
+                    for end in range(2):
+                        j, corner = end * (n2 - 1), out[CORNERS + 2 * side + end]
+                        weight = shared[i, j]
+                        for t in range(days if k2 == end * (tiles2 - 1) else 0):
+                            corner[t] = weight * along1[i, t] * along2[j, t]
+    return out
+
+
+@kernel()
+def _log_q(
+    parts: np.ndarray, a1: np.ndarray, a2: np.ndarray, b1: float, b2: float, rho: float
+) -> tuple[float, np.ndarray, np.ndarray]:
+    """Sum of log q over a block, and its daily derivatives in (a1, a2, b1, b2, rho).
+
+    The second derivatives are packed by rows of the lower triangle.
+    """
+    r, days = 1 / (1 - rho * rho), len(a1)
+    # Rows of a fixed length in one array: the compiler can then see that no two overlap.
+    d = np.empty((21, BLOCK))
+    for t in range(days):
+        left, right, bottom, top = parts[LEFT, t], parts[RIGHT, t], parts[BOTTOM, t], parts[TOP, t]
+        ll, lh, hl, hh = parts[5, t], parts[6, t], parts[7, t], parts[8, t]
+        h1, h2, l1, l2 = a1[t], a2[t], a1[t] - b1, a2[t] - b2
+        # Each corner's density has slope -x_ in x and -y_ in y.
+        x_ll, x_lh = r * (l1 - rho * l2), r * (l1 - rho * h2)
+        x_hl, x_hh = r * (h1 - rho * l2), r * (h1 - rho * h2)
+        y_ll, y_lh = r * (l2 - rho * l1), r * (h2 - rho * l1)
+        y_hl, y_hh = r * (l2 - rho * h1), r * (h2 - rho * h1)
+        corners = hh - hl - lh + ll
+        twist = hh * x_hh * y_hh - hl * x_hl * y_hl - lh * x_lh * y_lh + ll * x_ll * y_ll
+        d_left, d_bottom = -l1 * left - rho * (lh - ll), -l2 * bottom - rho * (hl - ll)
+        d_right, d_top = -h1 * right - rho * (hh - hl), -h2 * top - rho * (hh - lh)
+        inverse = d[20, t] = 1 / (1 + parts[AREA, t])
+
+        d[0, t], d[1, t] = (right - left) * inverse, (top - bottom) * inverse
+        d[2, t], d[3, t], d[4, t] = left * inverse, bottom * inverse, corners * inverse
+        # The second derivatives of q itself.
+        d[5, t] = d_right - d_left
+        d[6, t], d[7, t] = corners, d_top - d_bottom
+        d[8, t], d[9, t], d[10, t] = d_left, lh - ll, -d_left
+        d[11, t], d[12, t], d[13, t], d[14, t] = hl - ll, d_bottom, ll, -d_bottom
+        d[15, t] = hl * x_hl + lh * x_lh - hh * x_hh - ll * x_ll
+        d[16, t] = hl * y_hl + lh * y_lh - hh * y_hh - ll * y_ll
+        d[17, t], d[18, t] = ll * x_ll - lh * x_lh, ll * y_ll - hl * y_hl
+        d[19, t] = rho * r * corners + twist
+    first, second = d[:5], d[5:20]
+    for i in range(len(first)):
+        for j in range(i + 1):
+            row = second[i * (i + 1) // 2 + j]
+            for t in range(days):
+                row[t] = row[t] * d[20, t] - first[i, t] * first[j, t]
+
+    total, product = 0.0, 1.0
+    for t in range(days):
+        if 1 + parts[AREA, t] < 1e-9:
+            return np.inf, first, second
+        product *= 1 + parts[AREA, t]
+        if t % 32 == 31:  # one logarithm serves 32 days
+            total, product = total + np.log(product), 1.0
+    return total + np.log(product), first, second
+
+
+@kernel()
+def expand(theta: np.ndarray, problem: tuple, expansion: tuple) -> None:
+    """Write the normaliser's second-order expansion at `theta`.
+
+    Row k of `rows` is the daily derivative, in parameter k, of the one of (a1, a2, b1, b2, rho)
+    that it moves.
+    """
+    (_, rows, split, units), (centre, value, gradient, hessian) = problem, expansion
+    n, days = rows.shape
+    moves, weights, value[0] = np.empty(n, np.int64), np.zeros(n), 0.0
+    for k in range(n):
+        centre[k], gradient[k] = theta[k] * units[k], 0.0
+        moves[k] = (
+            2 if k == split - 2 else 3 if k == n - 3 else 4 if k == n - 1 else 1 * (k >= split)
+        )
+        weights[k] = centre[k] * (moves[k] < 2)
+        for m in range(n):
+            hessian[k, m] = 0.0
+
+    b1, b2, rho = centre[split - 2], centre[n - 3], centre[n - 1]
+    for start in range(0, days, BLOCK):
+        size = min(BLOCK, days - start)
+        a1, a2 = np.zeros(size), np.zeros(size)
+        add_rows(a1, weights[:split], rows[:split], start)
+        add_rows(a2, weights[split:-1], rows[split:], start)
+        part, first, second = _log_q(rectangles(a1, a2, b1, b2, rho), a1, a2, b1, b2, rho)
+        value[0] += part
+        for k in range(n):
+            total, daily, row = 0.0, first[moves[k]], rows[k, start:]
+            for t in range(size):
+                total += daily[t] * row[t]
+            gradient[k] += total
+            for m in range(k + 1):
+                i, j = max(moves[k], moves[m]), min(moves[k], moves[m])
+                total, daily, other = 0.0, second[i * (i + 1) // 2 + j], rows[m, start:]
+                for t in range(size):
+                    total += daily[t] * row[t] * other[t]
+                hessian[k, m] = hessian[m, k] = hessian[k, m] + total
