@@ -6,7 +6,8 @@ are standardised before they get here, which gives the tolerances their meaning.
 
 import numpy as np
 
-from comovelib.core.jit import kernel
+from comovelib.core._kernels import add_rows, bits
+from comovelib.core.jit import AS_WRITTEN, kernel
 
 MAX_PERSISTENCE = 0.999
 GRID_POINTS = 40
@@ -14,18 +15,19 @@ TOLERANCE = 1e-6  # of the search, in atanh(b2)
 GOLDEN = (3 - 5**0.5) / 2
 
 
-@kernel()
+@kernel(AS_WRITTEN)
 def smooth(values: np.ndarray, b2: float, gain: float, out: np.ndarray) -> None:
     """out[t] = b2 out[t-1] + gain values[t], from zero."""
-    level = 0.0
+    level, whole, one = 0.0, len(values) // 2 * 2, np.uint64(1)
     # The 1e-100 keeps a dummy's decaying tail out of the slow denormal range. Two days a step
     # halve the chain of dependent operations.
-    for t in range(0, len(values) - 1, 2):
-        first, second = gain * values[t] + 1e-100, gain * values[t + 1]
+    for pair in range(whole // 2):
+        t = np.uint64(2 * pair)
+        first, second = gain * values[t] + 1e-100, gain * values[t + one]
         out[t] = b2 * level + first
         level = (b2 * b2) * level + (b2 * first + second)
-        out[t + 1] = level
-    if len(values) % 2:
+        out[t + one] = level
+    if whole < len(values):
         out[-1] = b2 * level + gain * values[-1]
 
 
@@ -40,12 +42,13 @@ def _line_search(
     for t in range(len(residual)):
         steps[t] = abs(residual[t] / rate[t]) if side[t] * rate[t] > 1e-11 else np.inf
     while True:
-        row, nearest = -1, np.inf
+        nearest, row = bits(np.inf), 0
         for t in range(len(steps)):
-            if steps[t] < nearest:
-                row, nearest = t, steps[t]
-        if row < 0:
+            nearest = min(nearest, bits(steps[t]))
+        if nearest == bits(np.inf):
             return -1
+        while bits(steps[np.uint64(row)]) != nearest:
+            row += 1
         slope += abs(rate[row])
         if slope >= -1e-12:
             return row
@@ -62,10 +65,12 @@ def _simplex(
     The walk starts with no row interpolated and with the coordinate axes for edges.
     """
     p, n = x.shape
-    edges, basis = np.eye(p), np.full(p, -1)
-    side = np.where(residual > 0, 1.0, -1.0)  # zero for an interpolated row
-    rate, steps, gradient = np.empty(n), np.empty(n), np.empty(p)
-    move[:] = 0.0
+    edges, basis = np.zeros((p, p)), np.empty(p, np.int64)
+    side, rate, steps, gradient = np.empty(n), np.empty(n), np.empty(n), np.empty(p)
+    for j in range(p):
+        edges[j, j], basis[j], move[j] = 1.0, -1, 0.0
+    for t in range(n):
+        side[t] = 1.0 if residual[t] > 0 else -1.0  # zero for an interpolated row
     for _ in range(50 * p + n):
         for j in range(p):
             total = pull[j]
@@ -118,13 +123,11 @@ def _residuals(
 ) -> float:
     """Write y - x'coefficients to `out` and return its check loss."""
     for t in range(len(y)):
-        out[t] = y[t] - coefficients[0] * x[0, t]
-    for j in range(1, len(x)):
-        weight = coefficients[j]
-        for t in range(len(y)):
-            out[t] -= weight * x[j, t]
+        out[t] = 0.0
+    add_rows(out, coefficients, x, np.int64(0))
     loss = 0.0
     for t in range(len(y)):
+        out[t] = y[t] - out[t]
         loss += (theta - 0.5) * out[t] + 0.5 * abs(out[t])
     return loss
 
@@ -140,14 +143,14 @@ def quantile_regression(
     """
     p, n = x.shape
     residual, moved, score = np.empty(n), np.empty(n), np.empty(n)
-    near, pull, move = np.empty(n, np.int64), np.empty(p), np.empty(p)
+    near, pull, move = np.empty(n, np.uint64), np.empty(p), np.empty(p)
     loss = _residuals(x, y, coefficients, theta, residual)
     while True:
         for t in range(n):
             score[t] = (theta - (residual[t] < 0)) * (abs(residual[t]) >= width)
         count = 0
         for t in range(n):
-            near[count] = t
+            near[np.uint64(count)] = t
             count += score[t] == 0
         x_near, residual_near = np.empty((p, count)), np.empty(count)
         for j in range(p):
@@ -177,8 +180,11 @@ def quantile_regression(
 
 
 @kernel()
-def _profile(z: float, problem: tuple, coefficients: np.ndarray) -> float:
-    """Least loss at b2 = tanh(z). Coefficients are long-run effects, which move little with b2."""
+def _profile(z: float, problem: tuple, coefficients: np.ndarray, share: float) -> float:
+    """Least loss at b2 = tanh(z). Coefficients are long-run effects, which move little with b2.
+
+    The solver's band starts at this `share` of its usual width.
+    """
     y, inputs, start, theta, width, x, target = problem
     b2 = np.tanh(z)
     decay = 1.0
@@ -193,7 +199,7 @@ def _profile(z: float, problem: tuple, coefficients: np.ndarray) -> float:
         target[t] -= decay * start
     for j in range(len(inputs)):
         smooth(inputs[j], b2, 1 - b2, x[2 + j])
-    return quantile_regression(x, target, theta, coefficients, width)
+    return quantile_regression(x, target, theta, coefficients, share * width)
 
 
 @kernel()
@@ -204,7 +210,7 @@ def _golden_section(
     while high - low > TOLERANCE:
         trial = z + GOLDEN * (high - z if high - z > z - low else low - z)
         trial_coefficients = coefficients.copy()
-        trial_loss = _profile(trial, problem, trial_coefficients)
+        trial_loss = _profile(trial, problem, trial_coefficients, min(0.1 + 10 * (high - low), 1.0))
         if trial_loss < loss:
             z, trial, loss = trial, z, trial_loss
             for j in range(len(coefficients)):
@@ -236,7 +242,7 @@ def fit(
         for j in range(len(x) if i else 0):
             trend = solutions[i - 1, j] - solutions[max(i - 2, 0), j]
             solutions[i, j] = solutions[i - 1, j] + trend
-        losses[i] = _profile(i * spacing, problem, solutions[i])
+        losses[i] = _profile(i * spacing, problem, solutions[i], 1.0)
 
     best, best_z, best_loss = 0, 0.0, np.inf
     lowest = losses.min()

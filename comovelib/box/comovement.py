@@ -204,8 +204,11 @@ def _warn_of_unequal_hit_rates(hit_rates: pd.DataFrame, days: pd.Series) -> None
     theta = hit_rates.index.to_numpy()
     tail = np.minimum(theta, 1 - theta)
     halves = {"lower": theta <= 0.5, "upper": theta > 0.5}
-    for regime, (side, half) in product(days.index, halves.items()):
-        excess = (hit_rates.xs(regime, axis=1, level=1).mean(axis=1) - tail)[half]
+    rates = hit_rates.to_numpy().reshape(len(theta), 2, -1).mean(axis=1)  # over both markets
+    for (k, regime), (side, half) in product(enumerate(days.index), halves.items()):
+        if not half.any():
+            continue
+        excess = (rates[:, k] - tail)[half]
         relative = (excess / tail[half]).mean()
         # A tenth moves delta by about a standard error; three days keeps rounding out of it.
         if abs(relative) > 0.1 and abs(excess.mean()) * days[regime] > 3:

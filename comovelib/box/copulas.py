@@ -5,8 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import scipy  # loads each subpackage on first use, which keeps our own import quick
-from scipy import special
+import scipy
 
 from comovelib.core.arguments import check_quantiles
 from comovelib.core.sample import series_sample
@@ -19,7 +18,7 @@ def elliptical_diagonal(theta: float, rho: float, df: float = np.inf) -> float:
 
     The derivative of C in arcsin(rho) is elementary, and C is theta at rho = 1.
     """
-    cut = special.ndtri(theta) if np.isinf(df) else special.stdtrit(df, theta)
+    cut = scipy.special.ndtri(theta) if np.isinf(df) else scipy.special.stdtrit(df, theta)
 
     def derivative(angle: float) -> float:
         radius = 2 * cut**2 / max(1 + np.sin(angle), 1e-300)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import special
+import scipy
 
 from comovelib.box import _kernels
 
@@ -23,10 +23,10 @@ def _quantile(values: np.ndarray, share: float) -> float:
 
 def hall_sheather(n: int, theta: float) -> float:
     """Half-width, in probability, of the window that estimates a density at a quantile."""
-    z = special.ndtri(theta)
+    z = scipy.special.ndtri(theta)
     squared_density = np.exp(-z * z) / (2 * np.pi)
     return float(
-        (special.ndtri(0.975) ** 2 * 1.5 * squared_density / (2 * z * z + 1) / n) ** (1 / 3)
+        (scipy.special.ndtri(0.975) ** 2 * 1.5 * squared_density / (2 * z * z + 1) / n) ** (1 / 3)
     )
 
 

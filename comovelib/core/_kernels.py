@@ -27,6 +27,15 @@ def exp(x: float) -> float:
     return (even + r * odd) * np.int64((np.int32(k) + 1023) << 52).view(np.float64)
 
 
+@kernel(inline=True)
+def bits(x: float) -> np.int64:
+    """Floats that are not negative rank as their bits do.
+
+    numba vectorises the least or greatest of many integers, but not of many floats.
+    """
+    return np.float64(x).view(np.int64)
+
+
 @kernel()
 def add_rows(out: np.ndarray, weights: np.ndarray, rows: np.ndarray, first: int) -> None:
     """out += weights @ rows, for as many rows as weights and for the days from `first` on.

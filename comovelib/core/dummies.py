@@ -14,9 +14,10 @@ MIN_DAYS = 10
 def dummy_frame(values: Any, name: str, sample: Sample) -> pd.DataFrame:
     """Columns of zeros and ones on the sample's rows, each with days on both sides."""
     frame = sample.align(values, name)
-    if not frame.isin([0, 1]).all(axis=None):
+    numbers = frame.to_numpy()
+    if not ((numbers == 0) | (numbers == 1)).all():
         raise ValueError(f"{name} must hold only True and False, or 1 and 0. Threshold it first.")
-    for days in frame.sum().astype(int):
+    for days in np.count_nonzero(numbers, axis=0):
         if days in (0, len(sample)):
             raise ValueError(
                 f"{name} marks {'no' if days == 0 else 'all the'} days of the sample "

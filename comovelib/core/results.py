@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import special
+import scipy
 
 ALTERNATIVES = ("two-sided", "greater", "less")
 
@@ -73,8 +73,8 @@ class HypothesisTest(Result):
 
 def normal_pvalue(z: float, alternative: str = "two-sided") -> float:
     if alternative == "two-sided":
-        return float(2 * special.ndtr(-abs(z)))
-    return float(special.ndtr(-z if alternative == "greater" else z))
+        return float(2 * scipy.special.ndtr(-abs(z)))
+    return float(scipy.special.ndtr(-z if alternative == "greater" else z))
 
 
 def z_test(name: str, estimate: float, std_error: float) -> HypothesisTest:
@@ -92,5 +92,5 @@ def z_test(name: str, estimate: float, std_error: float) -> HypothesisTest:
 def chi2_test(name: str, gap: np.ndarray, covariance: np.ndarray) -> HypothesisTest:
     """Wald test that an asymptotically normal vector has mean zero."""
     statistic = float(gap @ np.linalg.solve(covariance, gap))
-    pvalue = float(special.chdtrc(len(gap), statistic))
+    pvalue = float(scipy.special.chdtrc(len(gap), statistic))
     return HypothesisTest(name=name, statistic=statistic, pvalue=pvalue, df=len(gap))

@@ -4,6 +4,8 @@ import numpy as np
 
 from comovelib.core.jit import kernel
 
+U = np.uint64  # numba turns a mix of signed and unsigned integers into floats
+
 
 @kernel()
 def shifted_waits(
@@ -31,6 +33,37 @@ def shifted_waits(
     return means
 
 
+@kernel(inline=True)
+def _ones(word: np.uint64) -> int:
+    """How many of a word's bits are set. The compiler makes this loop one instruction."""
+    count = 0
+    while word:
+        word, count = word & (word - U(1)), count + 1
+    return count
+
+
+@kernel(inline=True)
+def _deal(
+    deck: np.ndarray, bits: np.ndarray, first: int, stop: int, time: np.uint64, days: np.ndarray
+) -> np.uint64:
+    """Shuffle places `first` to `stop` of the deck, and lay those gaps end to end from `time`.
+
+    Sets one bit of `days` for each event, and returns the time of the last.
+    """
+    for k in range(len(days)):
+        days[k] = 0
+    word, place = U(0), U(0)
+    for i in range(U(first), U(stop)):
+        pick = i + (U(bits[i]) * (U(len(deck)) - i) >> U(32))
+        gap, deck[pick] = deck[pick], deck[i]
+        deck[i] = gap
+        time += U(gap)
+        word = word * U(time >> U(6) == place) | U(1) << (time & U(63))
+        place = time >> U(6)
+        days[place] = word
+    return time
+
+
 @kernel()
 def pooled_statistics(
     gaps: np.ndarray, n_target: int, bits: np.ndarray, min_lag: int
@@ -38,27 +71,24 @@ def pooled_statistics(
     """Mean recurrence less mean residual time, with the gaps dealt out afresh for each row.
 
     `bits` holds uniform 32-bit integers; a multiplication and a shift scale each to its range.
+
+    Each market's events are the set bits of one long binary number. Add the source's to the
+    days *without* a target event: a carry starts at a source event and runs on to the target's
+    next. The carries are therefore the days spent waiting, and an addition finds 64 at a time.
     """
-    n, deck = len(gaps), gaps.copy()
-    times, out = np.zeros(n + 1, np.int64), np.empty(len(bits))
+    deck, out = gaps.copy(), np.empty(len(bits))
+    targets, sources = np.empty((2, (gaps.sum() + min_lag) // 64 + 1), U)
     for r in range(len(bits)):
-        time = 0
-        for i in range(n):
-            pick = np.uint64(i) + (np.uint64(bits[r, i]) * np.uint64(n - i) >> np.uint64(32))
-            gap, deck[pick] = deck[pick], deck[i]
-            deck[i] = gap
-            time = gap + (min_lag if i == n_target else time)
-            times[i] = time
-        # Merge the two lists of times. Which comes next is a coin toss, so avoid branching on it.
-        i, j, total, count, waiting = 0, n_target, 0, 0, False
-        while i < n_target and j < n:
-            target, source = times[np.uint64(i)], times[np.uint64(j)]
-            before = source <= target
-            fresh = before & (not waiting)
-            total += fresh * (target - source + 1)
-            count += fresh
-            waiting = before
-            j += before
-            i += not before
-        out[r] = times[n_target - 1] / n_target - total / count if count else np.nan
+        end = _deal(deck, bits[r], 0, n_target, U(0), targets)
+        _deal(deck, bits[r], n_target, len(deck), U(min_lag), sources)
+        waited, answered, carry, last = 0, 0, U(0), end >> U(6)
+        for k in range(last + U(1)):
+            inside = ~U(0) >> (U(63) - (end & U(63)) if k == last else U(0))
+            quiet = ~targets[k]
+            starts = sources[k] & quiet
+            waiting = (quiet + starts + carry) ^ quiet ^ starts
+            carry = (starts | waiting & quiet) >> U(63)
+            waited += _ones(waiting & inside)
+            answered += _ones(targets[k] & (waiting | sources[k]))
+        out[r] = end / n_target - (waited + answered) / answered if answered else np.nan
     return out

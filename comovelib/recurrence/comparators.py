@@ -5,8 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import scipy  # loads each subpackage on first use, which keeps our own import quick
-from scipy import special
+import scipy
 
 from comovelib.core.arguments import check_choice, check_integer
 from comovelib.core.results import HypothesisTest, normal_pvalue
@@ -67,8 +66,12 @@ def ledford_tawn_test(target: Any, source: Any, *, quantiles: Any = (0.1, 0.1)) 
 def largest_spacing_pvalue(spacing: float, m: int) -> float:
     """Chance that m uniform points leave a gap at least this wide, by inclusion and exclusion."""
     j = np.arange(1, min(m + 1, int(np.ceil(1 / spacing)) - 1) + 1)
-    choose = special.gammaln(m + 2) - special.gammaln(j + 1) - special.gammaln(m + 2 - j)
-    logs = choose + special.xlog1py(m, -np.minimum(j * spacing, 1))
+    choose = (
+        scipy.special.gammaln(m + 2)
+        - scipy.special.gammaln(j + 1)
+        - scipy.special.gammaln(m + 2 - j)
+    )
+    logs = choose + scipy.special.xlog1py(m, -np.minimum(j * spacing, 1))
     # With more than 15 such gaps expected one is all but sure, and the sum would lose its digits.
     return (
         1.0
@@ -110,11 +113,11 @@ def falk_michel_test(
     both_event_times(values, tails)
     m = max(round(tails.mean() * values.shape[1]), 2)
     # Under independence the sum of two standard exponentials is Gamma(2).
-    levels = special.gammainc(2, np.sort(_exponential_margins(values).sum(axis=0))[: m + 1])
+    levels = scipy.special.gammainc(2, np.sort(_exponential_margins(values).sum(axis=0))[: m + 1])
     uniform = levels[:m] / levels[m]
     if method == "neyman-pearson":
         statistic = -np.log(uniform).sum()
-        pvalue = special.gammaincc(m, statistic)
+        pvalue = scipy.special.gammaincc(m, statistic)
     elif method == "fisher":
         spacing = np.diff(uniform, prepend=0, append=1).max()
         statistic, pvalue = (m + 1) * spacing, largest_spacing_pvalue(spacing, m)
@@ -122,7 +125,7 @@ def falk_michel_test(
         statistic, pvalue = stats.ks_1samp(uniform, lambda u: u)
     else:
         statistic = np.sum((np.histogram(uniform, 4, (0, 1))[0] - m / 4) ** 2) / (m / 4)
-        pvalue = special.chdtrc(3, statistic)
+        pvalue = scipy.special.chdtrc(3, statistic)
     return HypothesisTest(
         name=f"Falk-Michel test, {method}", statistic=float(statistic), pvalue=float(pvalue)
     )

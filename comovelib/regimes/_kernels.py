@@ -7,7 +7,7 @@ Returns have been whitened before they get here.
 import numpy as np
 
 from comovelib.core._kernels import add_products, add_rows, exp
-from comovelib.core.jit import FINITE, kernel
+from comovelib.core.jit import kernel
 
 BLOCK = 512  # days handled at a time, few enough to stay in the first-level cache
 # Floors that keep an absurd day from having probability zero in every reachable state.
@@ -62,7 +62,7 @@ def log_densities(x: np.ndarray, means: np.ndarray, roots: np.ndarray) -> np.nda
     return out
 
 
-@kernel(FINITE)
+@kernel()
 def rescale(logs: np.ndarray) -> tuple[np.ndarray, float]:
     """Densities relative to each day's largest, and the sum of the logarithms taken out."""
     m, days = logs.shape

@@ -3,7 +3,7 @@
 from typing import Any
 
 import numpy as np
-import scipy  # loads each subpackage on first use, which keeps our own import quick
+import scipy
 
 from comovelib.core.arguments import check_choice
 from comovelib.core.dummies import dummy_frame

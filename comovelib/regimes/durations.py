@@ -1,7 +1,7 @@
 """Gamma distributions of the length of a spell, and their M-step."""
 
 import numpy as np
-from scipy import special
+import scipy
 
 PMF_FLOOR = 1e-40
 LOG_BOUNDS = np.log([[1e-3, 1e-6], [200.0, 50.0]])  # of shape and rate
@@ -15,8 +15,8 @@ def gamma_pmf(params: np.ndarray, longest: int) -> np.ndarray:
     # Differences of whichever tail is small keep their digits.
     upper = edges > shape + 1
     tail, shapes = np.empty(edges.shape), np.broadcast_to(shape, edges.shape)
-    tail[~upper] = special.gammainc(shapes[~upper], edges[~upper])
-    tail[upper] = -special.gammaincc(shapes[upper], edges[upper])
+    tail[~upper] = scipy.special.gammainc(shapes[~upper], edges[~upper])
+    tail[upper] = -scipy.special.gammaincc(shapes[upper], edges[upper])
     pmf = np.diff(tail, prepend=0) + np.diff(upper * 1, prepend=0)
     pmf = np.maximum(pmf, 1e-300)
     return np.maximum(pmf / pmf.sum(axis=-1, keepdims=True), PMF_FLOOR)

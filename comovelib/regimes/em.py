@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
-import scipy  # loads each subpackage on first use, which keeps our own import quick
+import scipy
 
 from comovelib.regimes import _kernels
 from comovelib.regimes.durations import gamma_pmf, improve

@@ -44,7 +44,7 @@ class Model:
 
     def _log_densities(self, x: np.ndarray) -> np.ndarray:
         # numba compiles again for an array that is read-only or laid out otherwise.
-        arrays = (np.require(array, float, "CW") for array in (x, self.means, self.roots))
+        arrays = (np.require(array, float, ("C", "W")) for array in (x, self.means, self.roots))
         return _kernels.log_densities(*arrays)
 
     def posterior(self, x: np.ndarray) -> Posterior:

@@ -3,10 +3,11 @@ sorted more than once."""
 
 import numpy as np
 
-from comovelib.core.jit import FINITE, kernel
+from comovelib.core._kernels import bits
+from comovelib.core.jit import kernel
 
 
-@kernel(FINITE)
+@kernel()
 def block_counts(starts: np.ndarray, length: int, n: int) -> np.ndarray:
     """Times that each of n days is covered by circular blocks, the last cut to make n in all."""
     draws, blocks = starts.shape
@@ -28,7 +29,7 @@ def block_counts(starts: np.ndarray, length: int, n: int) -> np.ndarray:
     return counts
 
 
-@kernel(FINITE)
+@kernel()
 def irf_distances(
     counts: np.ndarray, y: np.ndarray, order: np.ndarray, last: np.ndarray
 ) -> np.ndarray:
@@ -55,7 +56,7 @@ def irf_distances(
     return distances
 
 
-@kernel(FINITE)
+@kernel()
 def _shares(weights: np.ndarray, levels: np.ndarray, size: int) -> np.ndarray:
     """Weighted distribution function of the target, at each of its tail levels."""
     shares = np.zeros(size + 1)
@@ -66,17 +67,17 @@ def _shares(weights: np.ndarray, levels: np.ndarray, size: int) -> np.ndarray:
     return shares[:size]
 
 
-@kernel(FINITE)
+@kernel()
 def _largest_gap(
     joint: np.ndarray, g_star: np.ndarray, f_star: float, g: np.ndarray, f: float
 ) -> float:
-    largest = 0.0
+    largest = bits(0.0)
     for j in range(len(g)):
-        largest = max(largest, abs(joint[j] - g_star[j] * f_star + g[j] * f))
-    return largest
+        largest = max(largest, bits(abs(joint[j] - g_star[j] * f_star + g[j] * f)))
+    return np.int64(largest).view(np.float64)
 
 
-@kernel(FINITE)
+@kernel()
 def eta_distances(
     counts: np.ndarray, levels: np.ndarray, size: int, order: np.ndarray, last: np.ndarray
 ) -> np.ndarray:
@@ -104,7 +105,7 @@ def eta_distances(
     return distances
 
 
-@kernel(FINITE)
+@kernel()
 def eta_distances_at_points(
     counts: np.ndarray, levels: np.ndarray, size: int, x: np.ndarray, points: np.ndarray
 ) -> np.ndarray:

@@ -12,6 +12,7 @@ from comovelib.core.resampling import critical_value
 from comovelib.core.results import Result
 from comovelib.tails import measures
 from comovelib.tails.pairs import Pairs, form_pairs, lower_quantile
+from comovelib.tails.smoothing import smoothed_mes
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -54,7 +55,7 @@ class IntegratedRegression(Result):
             raise ValueError("thresholds must be one or more finite values of the source.")
         y, x = self._pairs.y, self._pairs.x
         batches = np.array_split(points, 1 + len(points) * len(y) // measures.MATRIX_CELLS)
-        values = [measures.smoothed_mes(y, x, p[:, None], np.ones((1, len(y))))[0] for p in batches]
+        values = [smoothed_mes(y, x, p[:, None], np.ones((1, len(y))))[0] for p in batches]
         return pd.Series(np.concatenate(values), pd.Index(points, name="threshold"), name="mes")
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import special
 
 from comovelib.tails import _kernels
 from comovelib.tails.pairs import lower_quantile
+from comovelib.tails.smoothing import interpolated_mes, smoothed_mes
 
 Draws = Iterator[np.ndarray]
 Measure = tuple[float, list[np.ndarray]]
@@ -60,25 +60,6 @@ def irf(y: np.ndarray, tail: Tail, draws: Draws) -> Measure:
     return supremum(y[None])[0], null
 
 
-def smoothed_mes(
-    y: np.ndarray, x: np.ndarray, points: np.ndarray, counts: np.ndarray
-) -> np.ndarray:
-    """Scaillet's estimator, equation (9), with one row a draw and one column a point."""
-    distances = (points[:, None] - x) / (x.std(axis=0, ddof=1) * len(x) ** -0.2)
-    weights = special.ndtr(distances).prod(axis=2)
-    weights[weights < 1e-200] = 0.0  # denormal numbers would slow the products down
-    total = counts @ weights.T
-    mes = counts @ (weights * y).T / np.maximum(total, 1e-300)
-    # A draw that misses a far outlier has no weight left near it: redo those in logarithms.
-    for j in np.flatnonzero((total < 1e-150).any(axis=0)):
-        logs = special.log_ndtr(distances[j]).sum(axis=1)
-        for r in np.flatnonzero(total[:, j] < 1e-150):
-            drawn = counts[r] > 0
-            rescaled = counts[r, drawn] * np.exp(logs[drawn] - logs[drawn].max())
-            mes[r, j] = rescaled @ y[drawn] / rescaled.sum()
-    return mes
-
-
 def mes(y: np.ndarray, tail: Tail, draws: Draws) -> Measure:
     """T, the supremum of the smoothed marginal expected shortfall less the mean."""
     y, n = y - y.mean(), len(y)
@@ -87,10 +68,15 @@ def mes(y: np.ndarray, tail: Tail, draws: Draws) -> Measure:
         # The sample rides along as a first row, so that the weights are computed only once.
         rows = np.vstack([np.ones(n), counts])
         means, distances = (rows @ y / n)[:, None], np.zeros(len(counts))
-        for points in tail.batches():
-            excess = smoothed_mes(y, tail.x, points, rows) - means
+        if tail.x.shape[1] == 1:
+            parts = interpolated_mes(y, tail.x, tail.points, rows)
+        else:
+            parts = (smoothed_mes(y, tail.x, points, rows) for points in tail.batches())
+        for excess in parts:
+            excess -= means
             statistic = max(statistic, np.abs(excess[0]).max())
-            distances = np.maximum(distances, np.abs(excess[1:] - excess[0]).max(axis=1))
+            gaps = excess[1:] - excess[0]
+            distances = np.maximum(distances, np.abs(gaps, out=gaps).max(axis=1))
         null.append(distances)
     return statistic, null
 

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy import special
+import scipy
 
 from comovelib.threshold import _kernels
 from comovelib.threshold.likelihood import Likelihood
@@ -40,7 +40,7 @@ def fit_exact(markets: Markets, thresholds: np.ndarray) -> tuple[Estimates, floa
         )
         counts = np.array([_ambiguous_days(days, axes) for days in (calm, joint)])
         total = counts.sum(axis=0)
-        values += special.xlogy(counts, counts / np.maximum(total, 1)).sum(axis=0)
+        values += scipy.special.xlogy(counts, counts / np.maximum(total, 1)).sum(axis=0)
         best = int(np.argmax(values))
         jumps, margin = candidates[best], 3 * (high - low) / (POINTS - 1)
         low, high = np.maximum(jumps - margin, 0), jumps + margin

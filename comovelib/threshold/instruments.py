@@ -1,7 +1,7 @@
 """Single-equation instrumental variables (GIVE), with powers of the other market's regressors."""
 
 import numpy as np
-import scipy  # loads each subpackage on first use, which keeps our own import quick
+import scipy
 
 from comovelib.threshold.likelihood import sums_above
 from comovelib.threshold.model import Markets

@@ -63,10 +63,22 @@ def run(script, folder, **variables):
     return done.stdout
 
 
-def test_import_loads_no_plotting_library(tmp_path):
+def test_import_loads_no_plotting_library_and_nothing_slow(tmp_path):
     loaded = run("import sys, comovelib; print(*sys.modules)", tmp_path).split()
     assert "comovelib" in loaded
     assert not {"matplotlib", "seaborn", "arch", "statsmodels"} & set(loaded)
+    assert not {"numba", "scipy.special", "scipy.stats", "joblib"} & set(loaded)
+
+
+def test_first_calls_may_come_from_several_threads(tmp_path):
+    script = """
+from concurrent.futures import ThreadPoolExecutor
+def both(seed):
+    return pvalue(seed), cl.fit_caviar(np.random.default_rng(seed).normal(size=500), 0.2).loss
+with ThreadPoolExecutor(4) as pool:
+    print(list(pool.map(both, range(4))) == list(map(both, range(4))))
+"""
+    assert run(KERNEL_CALL + script, tmp_path) == "True\n"
 
 
 @pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
