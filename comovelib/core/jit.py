@@ -35,8 +35,8 @@ class _Deferred:
             _link(self.function.__globals__)
             return self.dispatcher
 
-    def __call__(self, *arguments: Any) -> Any:
-        return self.linked(*arguments)
+    def __call__(self, *arguments: Any, **keywords: Any) -> Any:
+        return self.linked(*arguments, **keywords)
 
 
 def _link(scope: dict[str, Any]) -> None:

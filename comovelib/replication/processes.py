@@ -2,16 +2,18 @@
 
 import numpy as np
 
+from comovelib.core.jit import AS_WRITTEN, kernel
 
+
+@kernel(AS_WRITTEN)
 def garch(shocks: np.ndarray, alpha: float, beta: float) -> np.ndarray:
     """GARCH(1,1) returns of unit variance from shocks of unit variance, one row a series."""
     returns = np.empty(shocks.shape)
-    for row, series in zip(returns, shocks.tolist(), strict=True):
-        variance, path = 1.0, []
-        for shock in series:
-            path.append(variance**0.5 * shock)
+    for row in range(len(shocks)):
+        variance = 1.0
+        for t, shock in enumerate(shocks[row]):
+            returns[row, t] = np.sqrt(variance) * shock
             variance = 1 - alpha - beta + (alpha * shock * shock + beta) * variance
-        row[:] = path
     return returns
 
 

@@ -1,33 +1,66 @@
 """Recompute the stored tables at their full replication counts."""
 
 import shutil
+import time
 import zlib
+from collections import defaultdict
+from collections.abc import Iterator
+from math import ceil
 from pathlib import Path
 
 import pandas as pd
+from joblib import Parallel, delayed, effective_n_jobs
+from tqdm import tqdm
 
 from comovelib.core.warnings import silenced
 from comovelib.replication.storage import cell_name, stored_path, write_table
 from comovelib.replication.study import Study
 from comovelib.replication.verdicts import Paper
 
+PIECES = 40  # of a study for each worker, so that none waits long for the others at its end
+
+
+def _piece(study: Study, design: int, numbers: range) -> tuple[int, pd.DataFrame]:
+    return design, study.piece(study.designs[design], numbers)
+
+
+def _finished_designs(
+    study: Study, designs: list[int], n_jobs: int | None
+) -> Iterator[tuple[int, pd.DataFrame]]:
+    """Each design's outcomes as soon as all are in. Workers go on to the next without waiting."""
+    everything = range(study.replications)
+    size = ceil(len(designs) * len(everything) / (PIECES * effective_n_jobs(n_jobs)))
+    tasks = [
+        delayed(_piece)(study, design, everything[first : first + size])
+        for design in designs
+        for first in everything[::size]
+    ]
+    results = Parallel(n_jobs, return_as="generator_unordered", batch_size=1)(tasks)
+    pieces = defaultdict(list)
+    for design, piece in tqdm(results, study.name, len(tasks), leave=False, disable=None):
+        pieces[design].append(piece)
+        if sum(map(len, pieces[design])) == len(everything):
+            yield design, pd.concat(sorted(pieces.pop(design), key=lambda part: part.index[0]))
+
 
 def reproduce_study(study: Study, checkpoints: Path, n_jobs: int | None) -> None:
     """Run each design that has no checkpoint from the same code, then write the whole table."""
     folder = checkpoints / f"{study.name}-{study.replications}"
-    parts = []
-    for number, design in enumerate(study.designs, 1):
-        name = cell_name(**design)
-        print(f"{study.name} {number}/{len(study.designs)}: {name}", flush=True)
-        path = folder / f"{zlib.crc32(name.encode()):08x}.csv"
-        if not (path.exists() and study.agrees(design, pd.read_csv(path))):
-            write_table(study.summarise(design, n_jobs), path)
-        parts.append(pd.read_csv(path))
-    write_table(pd.concat(parts), stored_path(study.name))
+    names = [cell_name(**design) for design in study.designs]
+    paths = [folder / f"{zlib.crc32(name.encode()):08x}.csv" for name in names]
+    missing = [
+        k
+        for k, path in enumerate(paths)
+        if not (path.exists() and study.agrees(study.designs[k], pd.read_csv(path)))
+    ]
+    finished = _finished_designs(study, missing, n_jobs) if missing else iter([])
+    for done, (k, outcomes) in enumerate(finished, len(paths) - len(missing) + 1):
+        write_table(study.summary(study.designs[k], outcomes), paths[k])
+        tqdm.write(f"{study.name} {done}/{len(paths)}: {names[k]}")
+    write_table(pd.concat(map(pd.read_csv, paths)), stored_path(study.name))
 
 
 def reproduce_empirical(paper: Paper) -> None:
-    print(f"{paper.key}-empirical", flush=True)
     with silenced():
         rows = [(*key, value) for key, value in paper.empirical().items()]
     table = pd.DataFrame(rows, columns=["table", "cell", "value"])
@@ -36,11 +69,19 @@ def reproduce_empirical(paper: Paper) -> None:
 
 def reproduce(jobs: list[Paper | Study], checkpoints: Path, n_jobs: int | None = None) -> None:
     """Checkpoints are removed only once every job is done, so an interrupted run resumes."""
-    for job in jobs:
+    began = time.monotonic()
+    for number, job in enumerate(jobs, 1):
+        start = time.monotonic()
         if isinstance(job, Study):
             reproduce_study(job, checkpoints, n_jobs)
         else:
             reproduce_empirical(job)
+        name, now = job.name if isinstance(job, Study) else f"{job.key}-empirical", time.monotonic()
+        print(
+            f"Table {number} of {len(jobs)}, {name}, took {now - start:.0f} s; "
+            f"{(now - began) / 60:.1f} minutes so far",
+            flush=True,
+        )
     for job in jobs:
         if isinstance(job, Study):
             shutil.rmtree(checkpoints / f"{job.name}-{job.replications}")

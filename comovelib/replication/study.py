@@ -34,13 +34,30 @@ class Study:
     def run(
         self, design: Mapping[str, Any], replications: int, n_jobs: int | None = None
     ) -> pd.DataFrame:
-        """The first replications of a design. Its name is its seed, so nobody picks one."""
-        seed = zlib.crc32(f"{self.name}:{cell_name(**design)}".encode())
+        """The first replications of a design."""
         experiment = partial(_quietly, self.experiment, design)
-        return monte_carlo(experiment, replications, rng=seed, n_jobs=n_jobs).astype(float)
+        found = monte_carlo(experiment, replications, rng=self._seed(design), n_jobs=n_jobs)
+        return found.astype(float)
+
+    def piece(self, design: Mapping[str, Any], numbers: range) -> pd.DataFrame:
+        """Some of the rows of `run`, computed in this process."""
+        seed = self._seed(design)
+        streams = (np.random.SeedSequence(seed, spawn_key=[i]) for i in numbers)
+        with silenced():
+            rows = [self.experiment(np.random.default_rng(stream), **design) for stream in streams]
+        return pd.DataFrame(rows, numbers).astype(float)
+
+    def _seed(self, design: Mapping[str, Any]) -> int:
+        """A design's name is its seed, so nobody picks one."""
+        return zlib.crc32(f"{self.name}:{cell_name(**design)}".encode())
 
     def summarise(self, design: Mapping[str, Any], n_jobs: int | None = None) -> pd.DataFrame:
-        outcomes = self.run(design, self.replications, n_jobs).rename_axis(columns="outcome")
+        """Run a design in full, and return its rows of the stored table."""
+        return self.summary(design, self.run(design, self.replications, n_jobs))
+
+    @staticmethod
+    def summary(design: Mapping[str, Any], outcomes: pd.DataFrame) -> pd.DataFrame:
+        outcomes = outcomes.rename_axis(columns="outcome")
         summary = {
             "mean": outcomes.mean(),
             "sd": outcomes.std(),

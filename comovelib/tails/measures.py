@@ -36,7 +36,8 @@ class Tail:
     @cached_property
     def points(self) -> np.ndarray:
         """Where suprema are sought: the observations in the tail, and its corner."""
-        return np.unique(np.vstack([self.x[self.inside], self.thresholds]), axis=0)
+        points = np.vstack([self.x[self.inside], self.thresholds])
+        return np.unique(points, axis=0) if points.shape[1] > 1 else np.unique(points)[:, None]
 
     def batches(self) -> Iterator[np.ndarray]:
         size = max(MATRIX_CELLS // self.x.size, 1)
@@ -66,7 +67,8 @@ def mes(y: np.ndarray, tail: Tail, draws: Draws) -> Measure:
     statistic, null = 0.0, []
     for counts in draws:
         # The sample rides along as a first row, so that the weights are computed only once.
-        rows = np.vstack([np.ones(n), counts])
+        rows = np.empty((1 + len(counts), n))
+        rows[0], rows[1:] = 1.0, counts
         means, distances = (rows @ y / n)[:, None], np.zeros(len(counts))
         if tail.x.shape[1] == 1:
             parts = interpolated_mes(y, tail.x, tail.points, rows)
@@ -75,7 +77,8 @@ def mes(y: np.ndarray, tail: Tail, draws: Draws) -> Measure:
         for excess in parts:
             excess -= means
             statistic = max(statistic, np.abs(excess[0]).max())
-            gaps = excess[1:] - excess[0]
+            gaps = excess[1:]
+            gaps -= excess[0]
             distances = np.maximum(distances, np.abs(gaps, out=gaps).max(axis=1))
         null.append(distances)
     return statistic, null

@@ -76,9 +76,14 @@ def specific_columns(markets: Markets) -> list[np.ndarray]:
     return specific
 
 
+def quantiles(values: np.ndarray, shares: Any) -> np.ndarray:
+    """As numpy.quantile, whose overhead would be a tenth of each bootstrap draw."""
+    return np.interp(np.multiply(shares, len(values) - 1), np.arange(len(values)), np.sort(values))
+
+
 def grid_range(levels: np.ndarray) -> np.ndarray:
     """The thresholds that put 20% and 0.5% of days in crisis, and never fewer than five."""
-    return np.quantile(levels, [0.8, 1 - max(0.005, MIN_GRID_DAYS / len(levels))])
+    return quantiles(levels, [0.8, 1 - max(0.005, MIN_GRID_DAYS / len(levels))])
 
 
 def default_grid(levels: np.ndarray) -> np.ndarray:

@@ -14,8 +14,10 @@ def instrument_basis(own: np.ndarray, excluded: np.ndarray, degree: int) -> np.n
         powers.append(powers[-1] * powers[0])
     instruments = np.vstack([own.T, *powers])
     instruments /= np.sqrt(np.einsum("ij,ij->i", instruments, instruments))[:, None]
-    q, r, _ = scipy.linalg.qr(instruments.T, mode="economic", pivoting=True, check_finite=False)
-    return q[:, np.abs(np.diag(r)) > 1e-9]
+    # scipy.linalg.qr with pivoting, without the checks that take longer in a short sample.
+    packed, _, reflections, *_ = scipy.linalg.lapack.dgeqp3(instruments.T)
+    q = scipy.linalg.lapack.dorgqr(packed[:, : len(reflections)], reflections)[0]
+    return q[:, np.abs(packed.diagonal()) > 1e-9]
 
 
 def give(y: np.ndarray, design: np.ndarray, basis: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -29,7 +29,8 @@ def sums_above(levels: np.ndarray, grid: np.ndarray, values: np.ndarray) -> np.n
         return ((levels > grid[0]) @ values)[None]
     days = np.flatnonzero(levels > grid[0])
     days = days[np.argsort(-levels[days])]
-    sums = np.vstack([np.zeros(values.shape[1]), np.cumsum(values[days], axis=0)])
+    sums = np.zeros((len(days) + 1, values.shape[1]))
+    np.cumsum(values[days], axis=0, out=sums[1:])
     return sums[np.searchsorted(-levels[days], -grid)]
 
 
@@ -142,13 +143,14 @@ class Likelihood:
 
     def best_one_way(self) -> tuple[tuple[int, int], Maximum]:
         """The maximum with no jump in the first market, over that market's threshold."""
-        cells = np.column_stack([np.arange(len(self.grids[0])), np.zeros(len(self.grids[0]), int)])
-        start = self.start((0, 0))
+        # Thresholds with no day between them give the same fit, and the lowest stands for all.
+        crisis_days = self.grid[2][:, self.jumps[1]]
+        distinct = np.flatnonzero(np.diff(crisis_days, prepend=np.inf))
+        cells, start = np.column_stack([distinct, 0 * distinct]), self.start((0, 0))
         values = _kernels.screen(
             start, self.problem, self.no_expansion, self.free([0]), self.grid, cells
         )
-        # Thresholds with no day between them tie, and rounding must not choose among them.
-        cell = (int(np.argmax(values >= np.nanmax(values) - 1e-6)), 0)
+        cell = (int(distinct[np.argmax(values >= np.nanmax(values) - 1e-6)]), 0)
         return cell, self.maximise(cell, without=[0])
 
 

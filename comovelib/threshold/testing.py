@@ -1,6 +1,7 @@
 """Tests of no contagion from the second market to the first, whose threshold then means nothing."""
 
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ from comovelib.core.arguments import Seed, check_choice, check_integer
 from comovelib.core.resampling import resampling_pvalue
 from comovelib.core.results import HypothesisTest
 from comovelib.core.sample import series_sample
-from comovelib.threshold.inputs import MIN_GRID_DAYS, default_grid, require_distinct
+from comovelib.threshold.inputs import MIN_GRID_DAYS, default_grid, quantiles, require_distinct
 from comovelib.threshold.likelihood import Likelihood, Maximum, Search
 from comovelib.threshold.model import Estimates, Markets, daily_loglik
 from comovelib.threshold.returns import MIN_ROWS, devolatilise
@@ -45,10 +46,14 @@ class SupLR:
     null_thresholds: np.ndarray
 
 
+@cache
+def _shares(days: int) -> np.ndarray:
+    return np.geomspace(0.2, max(0.005, MIN_GRID_DAYS / days), SOURCE_THRESHOLDS)
+
+
 def coarse_grid(levels: np.ndarray) -> np.ndarray:
     """Thresholds that put 20% down to 0.5% of days in crisis, in equal ratios."""
-    shares = np.geomspace(0.2, max(0.005, MIN_GRID_DAYS / len(levels)), SOURCE_THRESHOLDS)
-    grid = np.unique(np.quantile(levels, 1 - shares))
+    grid = np.unique(quantiles(levels, 1 - _shares(len(levels))))
     return grid[grid < levels.max()]
 
 

@@ -1,5 +1,6 @@
 import dataclasses
 
+import pandas as pd
 import pytest
 
 from comovelib.replication import storage
@@ -48,6 +49,12 @@ def test_interrupted_run_resumes_and_gives_the_same_file(tmp_path):
     resumed = storage.stored_path("toy").read_bytes()
     reproduce([STUDY], tmp_path / "work", n_jobs=2)
     assert storage.stored_path("toy").read_bytes() == resumed
+
+
+def test_pieces_add_up_to_the_run_that_a_chapter_repeats(tmp_path):
+    reproduce([STUDY], tmp_path / "work", n_jobs=2)
+    whole = pd.concat(map(STUDY.summarise, STUDY.designs), ignore_index=True)
+    pd.testing.assert_frame_equal(storage.read_stored("toy"), whole, rtol=1e-5)
 
 
 def test_checkpoint_of_other_code_is_not_reused(tmp_path):

@@ -4,6 +4,7 @@ import numpy as np
 
 from comovelib.box.comovement import comovement_box
 from comovelib.box.correlation import forbes_rigobon_test
+from comovelib.core.jit import AS_WRITTEN, kernel
 from comovelib.replication.processes import student_pair
 from comovelib.replication.study import Study, grid
 
@@ -38,12 +39,12 @@ def simulate(
     return returns[0], returns[1], crisis
 
 
-def _with_volatility(shocks: np.ndarray, intercepts: np.ndarray) -> list[float]:
-    returns, sigma, last = [], 1.0, 0.0
-    for shock, intercept in zip(shocks.tolist(), intercepts.tolist(), strict=True):
-        sigma = intercept + 0.1 * abs(last) + 0.87 * sigma
-        last = sigma * shock
-        returns.append(last)
+@kernel(AS_WRITTEN)
+def _with_volatility(shocks: np.ndarray, intercepts: np.ndarray) -> np.ndarray:
+    returns, sigma, last = np.empty(len(shocks)), 1.0, 0.0
+    for t in range(len(shocks)):
+        sigma = intercepts[t] + 0.1 * abs(last) + 0.87 * sigma
+        last = returns[t] = sigma * shocks[t]
     return returns
 
 
