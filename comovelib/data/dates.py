@@ -63,8 +63,11 @@ def read_dates(cells: dict[int, str | float], dayfirst: bool | None) -> list[dat
     year_first = readings.pop("ymd")
     best = min(readings.values(), key=lambda dates: dates.count(None))
     # 20-01-15, 20-01-16, ... could be a day in each of many years, but are consecutive days.
+    # 01/01/18, 01/01/19, ... are the start of each year, though, and not one month of 2001.
+    annual = len({part[:3] for part in parts}) == 1 and parts[0][:2] == ("??y", 1)
     if (
         dayfirst is None
+        and not annual
         and all(day and day <= date.today() for day in year_first)
         and _typical_gap(year_first) < _typical_gap(best)
     ):

@@ -20,7 +20,7 @@ class Layout:
     date: int
     ticker: int | None
     assets: dict[int, str]  # by column
-    skipped: list[str]  # what was left out that might have been prices
+    skipped: tuple[str, ...]  # what was left out that might have been prices
 
 
 def find_layout(rows: Rows, column: str | None) -> Layout:
@@ -29,65 +29,85 @@ def find_layout(rows: Rows, column: str | None) -> Layout:
     width = max(map(len, rows.values()))
     rows = {number: row + [""] * (width - len(row)) for number, row in rows.items()}
     date = _date_column(rows)
-    beside = [j for j in range(width) if j != date]
-    dated = {number: row for number, row in rows.items() if split_date(row[date])}
-    priced = [
-        n
-        for n, row in dated.items()
-        if any(row[j] != "" and (marks(row[j]) or is_missing(row[j])) for j in beside)
-    ]
-    if not priced:
-        raise ValueError("no row has a date and a number beside it. Is this a table of prices?")
-    above = [n for n in rows if n < priced[0] and n not in dated and is_heading(rows[n], date)]
-    start = above[-1] if above else 0
-    body = {number: row for number, row in dated.items() if number > start}
-    used = [j for j in beside if any(row[j] != "" for row in body.values())]
-
+    above, body = _split_rows(rows, date)
     names, fields = read_header([rows[n] for n in above[-3:]], date, width)
     _refuse_second_table(rows, body, date, above)
-    used = [j for j in used if not _repeats_dates(body, date, j, fields)]
-    if not above and len(used) > 1:
-        raise ValueError("it has several columns and no header. Add a row that names them.")
-    if above:  # an unnamed column before the dates holds row numbers
-        unnamed = [j for j in used if not (names[j] or fields[j]) or fold(names[j]) == "ticker"]
-        used = [j for j in used if j > date or j not in unnamed]
-    for j in used if above and len(used) > 1 else []:
+    used = _used_columns(body, date, names, fields, headed=bool(above))
+
+    ticker = _ticker_column(body, date, used, fields)
+    used = [j for j in used if j != ticker]
+    # A column without a single number is a remark, unless it is all that there is.
+    remarks = [j for j in used if fold(fields[j]) not in FIELDS and _is_text(body, j)]
+    if column is None and len(remarks) < len(used):
+        used = [j for j in used if j not in remarks]
+    assets = _price_columns(used, names, fields, column, ticker is not None)
+
+    skipped = _undated_rows(rows, body, date, assets, above[-1] if above else 0)
+    if ticker is None and column is None:
+        if all(assets.values()) and not any(names):
+            skipped += [f"column {fields[j]!r} has only text from row {min(body)}" for j in remarks]
+        beside = [j for j in range(width) if j != date]
+        skipped += _doubtful_columns(body, beside, assets, names, fields)
+    return Layout(body, date, ticker, assets, tuple(skipped))
+
+
+def _split_rows(rows: Rows, date: int) -> tuple[list[int], Rows]:
+    """The numbers of the rows of headings, and the dated rows below them."""
+
+    def has_price(row: list[str | float]) -> bool:
+        beside = (cell for j, cell in enumerate(row) if j != date and cell != "")
+        return any(marks(cell) or is_missing(cell) for cell in beside)
+
+    dated = {number: row for number, row in rows.items() if split_date(row[date])}
+    first = next((number for number, row in dated.items() if has_price(row)), None)
+    if first is None:
+        raise ValueError("no row has a date and a number beside it. Is this a table of prices?")
+    above = [n for n in rows if n < first and n not in dated and is_heading(rows[n], date)]
+    start = above[-1] if above else 0
+    return above, {number: row for number, row in dated.items() if number > start}
+
+
+def _used_columns(
+    body: Rows, date: int, names: list[str], fields: list[str], *, headed: bool
+) -> list[int]:
+    """The columns that hold something other than dates and row numbers."""
+    used = [
+        j
+        for j in range(len(fields))
+        if j != date
+        and any(row[j] != "" for row in body.values())
+        and not _repeats_dates(body, date, j, fields)
+    ]
+    if not headed:
+        if len(used) > 1:
+            raise ValueError("it has several columns and no header. Add a row that names them.")
+        return used
+    # An unnamed column before the dates holds row numbers.
+    unnamed = [j for j in used if not (names[j] or fields[j]) or fold(names[j]) == "ticker"]
+    used = [j for j in used if j > date or j not in unnamed]
+    for j in used if len(used) > 1 else []:
         if not names[j] and not fields[j]:
             row = next(number for number, cells in body.items() if cells[j] != "")
             raise ValueError(
                 f"row {row} has a value in column {j + 1}, which has no heading. Name the column, "
                 "or put numbers that contain commas in quotes."
             )
+    return used
 
-    ticker = _ticker_column(body, date, used, fields)
-    # A column without a single number is a remark, unless it is all that there is.
-    remarks = [
-        j for j in used if j != ticker and fold(fields[j]) not in FIELDS and _is_text(body, j)
-    ]
-    if column is None and len(remarks) < len(used) - (ticker is not None):
-        used = [j for j in used if j not in remarks]
-    assets = _price_columns(
-        [j for j in used if j != ticker], names, fields, column, ticker is not None
-    )
-    stray = [
-        number
-        for number, row in rows.items()
-        if number > start
-        and number not in body
-        and row != rows.get(start)
-        and any(marks(row[j]) for j in assets)
-    ]
-    for number in stray:
-        if number < max(body):
-            raise ValueError(
-                f"row {number} has a price, but {rows[number][date]!r} is not a date. Correct it."
-            )
-    skipped = [f"row {number} has a number but no date" for number in stray[:1]]
-    if ticker is None and all(assets.values()) and not any(names) and column is None:
-        skipped += [f"column {fields[j]!r} has only text from row {min(body)}" for j in remarks]
-    if ticker is None and column is None:
-        skipped += _doubtful_columns(body, beside, assets, names, fields)
-    return Layout(body, date, ticker, assets, skipped)
+
+def _undated_rows(
+    rows: Rows, body: Rows, date: int, assets: dict[int, str], header: int
+) -> list[str]:
+    """A price without a date is refused inside the table, and reported below it."""
+    for number, row in rows.items():
+        undated = number > header and number not in body and row != rows.get(header)
+        if undated and any(marks(row[j]) for j in assets):
+            if number < max(body):
+                raise ValueError(
+                    f"row {number} has a price, but {row[date]!r} is not a date. Correct it."
+                )
+            return [f"row {number} has a number but no date"]
+    return []
 
 
 def _date_column(rows: Rows) -> int:

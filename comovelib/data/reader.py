@@ -87,7 +87,7 @@ def read_prices(
             parts.append(_records(layout, name, mark, dayfirst).assign(file=file.name))
         except ValueError as error:
             raise ValueError(f"{file.name}: {error}") from None
-        for skipped in layout.skipped:
+        for skipped in [*layout.skipped, *_unpriced_tickers(layout, parts[-1])]:
             warn(f"{file.name}: {skipped}, and was left out.", DataWarning)
 
     records = pd.concat(parts).drop_duplicates(["asset", "date", "price"])
@@ -148,13 +148,15 @@ def _records(layout: Layout, name: str, mark: str, dayfirst: bool | None) -> pd.
     if not records:
         raise ValueError("every price is missing. Pass another column.")
     table = pd.DataFrame(records, columns=["date", "asset", "price", "row"])
-    if layout.ticker is not None:
-        tickers = {row[layout.ticker]: "" for row in layout.rows.values()}
-        priced = {layout.rows[number][layout.ticker] for number in table["row"]}
-        layout.skipped.extend(
-            f"{t} has no price in the column read" for t in tickers if t and t not in priced
-        )
     return table.astype({"date": "datetime64[us]"})
+
+
+def _unpriced_tickers(layout: Layout, records: pd.DataFrame) -> list[str]:
+    if layout.ticker is None:
+        return []
+    tickers = dict.fromkeys(row[layout.ticker] for row in layout.rows.values())
+    priced = {layout.rows[number][layout.ticker] for number in records["row"]}
+    return [f"{t} has no price in the column read" for t in tickers if t and t not in priced]
 
 
 def _warn_of_spikes(prices: pd.DataFrame) -> None:

@@ -7,6 +7,7 @@ import re
 import zipfile
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 from comovelib.data.dates import from_serial, split_date
 from comovelib.data.vocabulary import KNOWN, fold
@@ -116,6 +117,16 @@ def _dated_rows(rows: Rows) -> tuple[int, int]:
     return dated, sum(from_serial(row[0]) != row[0] for row in several)
 
 
+def _sheet_rows(sheet: Any) -> Rows:
+    """A date in a merged cell, as pandas writes for a stacked table, goes to each of its rows."""
+    cells = sheet.to_python(skip_empty_area=False)
+    for (top, left), (bottom, _) in sheet.merged_cell_ranges or []:
+        if top < len(cells) and left < len(cells[top]) and split_date(_cell(cells[top][left])):
+            for row in cells[top + 1 : bottom + 1]:
+                row[left] = cells[top][left]
+    return _tidy(dict(enumerate(cells, 1)))
+
+
 def _workbook(data: bytes, sheet: str | int | None) -> Rows:
     from python_calamine import CalamineError, CalamineWorkbook
 
@@ -125,12 +136,7 @@ def _workbook(data: bytes, sheet: str | int | None) -> Rows:
             _check_size(sum(member.file_size for member in members), 5 * MAX_BYTES)
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         names = [name for i, name in enumerate(book.sheet_names) if sheet in (None, name, i)]
-        sheets = {
-            name: _tidy(
-                dict(enumerate(book.get_sheet_by_name(name).to_python(skip_empty_area=False), 1))
-            )
-            for name in names
-        }
+        sheets = {name: _sheet_rows(book.get_sheet_by_name(name)) for name in names}
     except (CalamineError, zipfile.BadZipFile) as error:
         raise ValueError(
             f"it is not a readable workbook ({error}). Save it again, or as CSV."

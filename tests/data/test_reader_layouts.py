@@ -1,5 +1,6 @@
 """Small files in which a careless reader would return wrong prices without a word."""
 
+import pandas as pd
 import pytest
 
 import comovelib as cl
@@ -88,3 +89,15 @@ def test_says_what_it_left_out(read, text, message):
 
 def test_two_digit_years_are_not_put_in_the_future(read):
     assert list(read("Date,Close | 31/12/18,1.1 | 31/12/19,1.2").index.year) == [2018, 2019]
+
+
+def test_new_years_days_are_not_taken_for_a_month_of_2001(read):
+    prices = read("Date,Close | 01/01/18,1.1 | 01/01/19,1.2 | 01/01/20,1.3")
+    assert list(prices.index.strftime("%F")) == ["2018-01-01", "2019-01-01", "2020-01-01"]
+
+
+def test_stacked_workbook_with_merged_dates(tmp_path):
+    dates = pd.DatetimeIndex(["2020-03-13", "2020-03-16"], name="Date")
+    prices = pd.DataFrame({"A": A, "B": B}, dates)
+    prices.rename_axis(columns="Ticker").stack().rename("Close").to_excel(tmp_path / "f.xlsx")
+    assert cl.read_prices(tmp_path / "f.xlsx").to_dict() == prices.to_dict()
