@@ -9,7 +9,7 @@ from numba import njit
 from scipy.optimize import minimize
 
 import comovelib as cl
-from benchmarks.timing import Finding, peak_memory, seconds, speed_up
+from benchmarks.timing import Finding, growth, once, peak_memory, speed_up
 
 
 @njit(cache=True)
@@ -40,15 +40,18 @@ def random_starts(y, theta, rng):
 def run():
     prices, rng = cl.datasets.world_indices(), np.random.default_rng(0)
     random_starts(rng.normal(size=200), 0.1, rng)  # compile
+    cl.fit_caviar(rng.normal(size=200), 0.1)
     ours, baseline, gaps = [], [], []
     for market, theta in product(["brazil", "mexico", "argentina", "chile"], np.arange(1, 20) / 20):
         y = cl.log_returns(prices[market]).to_numpy(copy=True)
-        ours.append(seconds(partial(cl.fit_caviar, y, theta), 2))
+        ours.append(once(partial(cl.fit_caviar, y, theta)))
         start = time.perf_counter()
         loss = random_starts(y, theta, rng)
         baseline.append(time.perf_counter() - start)
         gaps.append(cl.fit_caviar(y, theta).loss / loss - 1)
-    yield speed_up(f"CAViaR, mean of {len(gaps)} fits", np.mean(ours), np.mean(baseline), 15)
+    detail = f"{1000 * np.mean(baseline):.0f} ms over {1000 * np.mean(ours):.2f} ms"
+    name = f"CAViaR, mean of {len(gaps)} fits: times faster"
+    yield Finding(name, sum(baseline) / sum(ours), at_least=15, detail=detail)
     better = f"lower by more than 1e-6 in {np.sum(np.array(gaps) < -1e-6)} fits"
     yield Finding("CAViaR: worst relative excess loss", max(gaps), at_most=1e-6, detail=better)
 
@@ -56,7 +59,6 @@ def run():
     series = [cl.log_returns(prices[market]).to_numpy() for market in prices]
     long = np.concatenate([y / y.std() for y in series])[:50_000]
     small, large = (partial(cl.fit_caviar, y, 0.05) for y in (long[:5000], long))
-    baseline = seconds(partial(random_starts, long, 0.05, rng), 1)
-    yield speed_up("CAViaR, 50,000 days", seconds(large), baseline)
-    yield Finding("CAViaR: time at ten times the length", seconds(large) / seconds(small))
+    yield speed_up("CAViaR, 50,000 days", large, partial(random_starts, long, 0.05, rng), rounds=3)
+    yield growth("CAViaR", small, large, at_most=np.inf)
     yield Finding("CAViaR, 50,000 days: peak MB", peak_memory(large), at_most=1000)

@@ -4,11 +4,12 @@ import os
 import subprocess
 import sys
 import tempfile
+from statistics import median
 
 from benchmarks.timing import Finding
 
 METHODS = ["box", "tails", "threshold", "regimes", "concordance", "recurrence"]
-IMPORT = "import time; t = time.perf_counter(); import comovelib; print(time.perf_counter() - t)"
+IMPORT = "import time; t = time.perf_counter(); import {}; print(time.perf_counter() - t)"
 
 
 def python(*arguments, **variables):
@@ -17,8 +18,13 @@ def python(*arguments, **variables):
 
 
 def run():
+    times = [
+        [float(python("-c", IMPORT.format(name))) for name in ("comovelib", "pandas")]
+        for _ in range(9)
+    ]
+    ours, pandas = map(median, zip(*times, strict=True))
     yield Finding(
-        "import comovelib: seconds", min(float(python("-c", IMPORT)) for _ in range(5)), at_most=1
+        "import comovelib: seconds", ours, at_most=1, detail=f"pandas alone {pandas:.2f} s"
     )
     for method in METHODS:
         with tempfile.TemporaryDirectory() as cache:

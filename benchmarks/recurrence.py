@@ -6,7 +6,7 @@ import numpy as np
 from scipy import stats
 
 import comovelib as cl
-from benchmarks.timing import Finding, growth, peak_memory, seconds, speed_up
+from benchmarks.timing import Finding, growth, peak_memory, speed_up
 
 
 def statistic(target_gaps, source_gaps):
@@ -28,10 +28,9 @@ def run():
         peer = with_scipy(*data)
         np.testing.assert_allclose(ours().statistic, peer.statistic)
         assert stats.ks_2samp(ours().null_distribution, peer.null_distribution).pvalue > 1e-3
-        baseline = seconds(partial(with_scipy, *data))
-        yield speed_up(
-            f"Pooled recurrence test, {data.shape[1]:,} days", seconds(ours, 30), baseline, floor
-        )
+        name = f"Pooled recurrence test, {data.shape[1]:,} days"
+        yield speed_up(name, ours, partial(with_scipy, *data), floor)
     shifts = [partial(cl.recurrence_test, *data, rng=0) for data in (small, large)]
+    shifts[0]()
     yield growth("Shift test", *shifts)
     yield Finding("Pooled recurrence test, 10,000 days: peak MB", peak_memory(ours), at_most=1000)

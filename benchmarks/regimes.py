@@ -6,7 +6,7 @@ import numpy as np
 from hmmlearn.hmm import GaussianHMM
 
 import comovelib as cl
-from benchmarks.timing import Finding, growth, peak_memory, seconds, speed_up
+from benchmarks.timing import Finding, growth, peak_memory, ratio, seconds, speed_up
 from comovelib.regimes.em import refit
 from comovelib.replication.deng.empirical import group_returns
 
@@ -42,15 +42,10 @@ def run():
             )
         peers = [partial(hmmlearn_fit, data, markov, kind) for kind in ("scaling", "log")]
         np.testing.assert_allclose(runs["Markov", copies]().model.means, peers[0](), atol=1e-6)
-        baseline = min(seconds(peer, 3) for peer in peers) / ITERATIONS
-        ours, slower = (
-            seconds(runs[name, copies], 4) / ITERATIONS for name in ("Markov", "Semi-Markov")
-        )
-        yield speed_up(
-            f"Markov iteration, {len(data):,} days", ours, baseline, 8 if copies == 1 else 0
-        )
-        name = f"Semi-Markov iteration, {len(data):,} days: in hmmlearn's Markov ones"
-        yield Finding(name, slower / baseline, at_most=1.5, detail=f"{1000 * slower:.1f} ms")
+        peer, name = min(peers, key=seconds), f"{ITERATIONS} iterations, {len(data):,} days"
+        yield speed_up(f"Markov, {name}", runs["Markov", copies], peer, 8 if copies == 1 else 0)
+        name = f"Semi-Markov, {name}: in hmmlearn's Markov ones"
+        yield ratio(name, runs["Semi-Markov", copies], peer, rounds=3, at_most=1.5)
     for name in ("Markov", "Semi-Markov"):
         yield growth(name, runs[name, 1], runs[name, 10])
         yield Finding(

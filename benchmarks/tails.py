@@ -6,7 +6,7 @@ import numpy as np
 from scipy import special
 
 import comovelib as cl
-from benchmarks.timing import Finding, growth, peak_memory, seconds, speed_up
+from benchmarks.timing import Finding, growth, peak_memory, speed_up
 
 DAYS, DRAWS, BLOCK = 3300, 500, 5
 
@@ -49,7 +49,7 @@ def run():
     for data, floor in ((small, 10), (large, 0)):
         fast, slow = partial(ours, *data, "irf", 1), partial(sorting_each_draw, *data, DRAWS)
         np.testing.assert_allclose(fast(), slow())
-        yield speed_up(f"K, {data.shape[1]:,} days", seconds(fast, 9), seconds(slow, 2), floor)
+        yield speed_up(f"K, {data.shape[1]:,} days", fast, slow, floor, rounds=5)
     # The baseline costs the same for each draw, so a few are timed and scaled up.
     for data, tail, few in ((small, 1, 5), (small, 0.05, 50), (large, 0.05, 1)):
         fast, slow = (
@@ -57,9 +57,8 @@ def run():
             partial(kernel_matrix_each_draw, *data, tail, few),
         )
         np.testing.assert_allclose(fast()[:few], slow())
-        baseline = seconds(slow, 1) * (DRAWS + 1) / (few + 1)
-        name = f"T, {data.shape[1]:,} days, tail {tail}"
-        yield speed_up(name, seconds(fast, 2), baseline, 50 if data is small else 0)
+        name, floor = f"T, {data.shape[1]:,} days, tail {tail}", 50 if data is small else 0
+        yield speed_up(name, fast, slow, floor, rounds=3, scale=(DRAWS + 1) / (few + 1))
     for name, measure in (("K", "irf"), ("L", "correlation")):
         yield growth(name, *(partial(ours, *data, measure, 1) for data in (small, large)))
     for measure in ("irf", "mes", "correlation", "distribution"):

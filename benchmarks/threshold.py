@@ -1,12 +1,14 @@
 """The threshold model against SciPy's BFGS, with a numerical gradient and Owen's T."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 from scipy import optimize, special
 
 import comovelib as cl
-from benchmarks.timing import Finding, peak_memory, seconds, speed_up
+from benchmarks.timing import Finding, peak_memory, ratio, speed_up
+from comovelib.threshold.likelihood import Likelihood
 from comovelib.threshold.returns import devolatilise
 
 DAYS, THRESHOLDS = 3736, np.array([2.0, 2.0])
@@ -38,26 +40,25 @@ def scipy_fit(y, exog, scale):
     return -len(y) * optimize.minimize(minus_loglik, start, method="BFGS").fun
 
 
+def bare_fit(markets):
+    """What SciPy is asked for, and standard errors: no input checks, Wald tests or labels."""
+    likelihood = Likelihood(replace(markets), THRESHOLDS[:, None])
+    return likelihood.estimates(likelihood.maximise((0, 0)))
+
+
 def run():
     prices = cl.datasets.world_indices()[["germany", "us"]]
     markets = devolatilise(cl.log_returns(prices, holidays="cumulate").to_numpy()[: DAYS + 5])
-    for copies, floor in ((10, 0), (1, 200)):
+    for copies, floor, rounds in ((10, 0, 1), (1, 200, 7)):
         y, scale = np.tile(markets.y, (copies, 1)), np.tile(markets.scale, (copies, 1))
         exog = [np.tile(x[:, 1:], (copies, 1)) for x in markets.regressors]
         fit = partial(cl.fit_threshold_model, y, exog, scale=scale)
-        one, logliks = partial(fit, thresholds=THRESHOLDS), []
-        baseline = seconds(lambda: logliks.append(scipy_fit(y, exog, scale)), 1)  # noqa: B023
-        np.testing.assert_allclose(one().loglik, logliks, rtol=1e-7)
-        yield speed_up(f"Threshold fit, {len(y):,} days", seconds(one, 20), baseline, floor)
-        if copies == 10:
-            yield Finding(
-                f"Threshold fit, {len(y):,} days: peak MB", peak_memory(one), at_most=1000
-            )
+        one, peer = partial(fit, thresholds=THRESHOLDS), partial(scipy_fit, y, exog, scale)
+        np.testing.assert_allclose(one().loglik, peer(), rtol=1e-7)
+        name = f"Threshold fit, {len(y):,} days"
+        yield speed_up(name, one, peer, floor, rounds=rounds)
+        yield Finding(f"{name}: peak MB", peak_memory(one), at_most=1000)
+    yield speed_up(f"{name}, without checks and labels", partial(bare_fit, markets), peer)
     search = partial(fit, grid=(np.arange(75, 341) / 100, np.arange(65, 341) / 100))
-    took = seconds(search, 2)
-    yield Finding(
-        "Grid of 73,416 threshold pairs: in SciPy fits",
-        took / baseline,
-        at_most=10,
-        detail=f"{took:.1f} s",
-    )
+    search()
+    yield ratio("Grid of 73,416 threshold pairs: in SciPy fits", search, peer, rounds=3, at_most=10)

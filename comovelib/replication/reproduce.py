@@ -4,7 +4,7 @@ import shutil
 import time
 import zlib
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from math import ceil
 from pathlib import Path
 
@@ -24,8 +24,8 @@ def _piece(study: Study, design: int, numbers: range) -> tuple[int, pd.DataFrame
     return design, study.piece(study.designs[design], numbers)
 
 
-def _finished_designs(
-    study: Study, designs: list[int], n_jobs: int | None
+def finished_designs(
+    study: Study, designs: Sequence[int], n_jobs: int | None
 ) -> Iterator[tuple[int, pd.DataFrame]]:
     """Each design's outcomes as soon as all are in. Workers go on to the next without waiting."""
     everything = range(study.replications)
@@ -53,7 +53,7 @@ def reproduce_study(study: Study, checkpoints: Path, n_jobs: int | None) -> None
         for k, path in enumerate(paths)
         if not (path.exists() and study.agrees(study.designs[k], pd.read_csv(path)))
     ]
-    finished = _finished_designs(study, missing, n_jobs) if missing else iter([])
+    finished = finished_designs(study, missing, n_jobs) if missing else iter([])
     for done, (k, outcomes) in enumerate(finished, len(paths) - len(missing) + 1):
         write_table(study.summary(study.designs[k], outcomes), paths[k])
         tqdm.write(f"{study.name} {done}/{len(paths)}: {names[k]}")

@@ -55,6 +55,7 @@ def interpolated_mes(
     bandwidth = _bandwidth(x)
     panels = (points[:, 0] - points[0]) // (PANEL * bandwidth)
     for run in np.split(points, 1 + np.flatnonzero(np.diff(panels))):
+        thin, rest = len(run), []
         if len(run) > 1.5 * len(NODES):
             # Measured from the run's start, so that a large mean costs no digits.
             along, half = run[:, 0] - run[0], (run[-1] - run[0]) / 2
@@ -64,7 +65,7 @@ def interpolated_mes(
             # The total rises with the point, and is too small to divide by at the lowest ones.
             thin = int(np.count_nonzero(total.min(axis=0) < 0.1))
             if thin < len(run):
-                yield np.divide(weighted[:, thin:], total[:, thin:], out=weighted[:, thin:])
-            run = run[:thin]
-        for first in range(0, len(run), 2 * len(NODES)):
-            yield smoothed_mes(y, x, run[first : first + 2 * len(NODES)], counts)
+                rest = [np.divide(weighted[:, thin:], total[:, thin:], out=weighted[:, thin:])]
+        for first in range(0, thin, 2 * len(NODES)):
+            yield smoothed_mes(y, x, run[first:thin][: 2 * len(NODES)], counts)
+        yield from rest

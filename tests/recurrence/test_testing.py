@@ -75,6 +75,17 @@ def test_pooled_null_equals_all_permutations(rng, min_lag):
     np.testing.assert_allclose(frequencies / 60_000, counts / 120, atol=0.006)
 
 
+@pytest.mark.parametrize("rate", [0.005, 0.1, 0.9])
+@pytest.mark.parametrize("min_lag", [0, 1, 70])
+def test_pooled_statistic_holds_across_machine_words(rng, rate, min_lag):
+    unshuffled = np.zeros((1, 60), np.uint32)
+    for _ in range(30):
+        gaps, split = rng.geometric(rate, 60), rng.integers(2, 59)
+        expected = statistic(gaps[:split], np.r_[gaps[split] + min_lag, gaps[split + 1 :]])
+        found = _kernels.pooled_statistics(gaps, split, unshuffled, min_lag)
+        np.testing.assert_allclose(found, expected, atol=1e-9)
+
+
 def test_default_holds_its_size():
     stored = NULLS.table().xs(0, level="rho")["shift"]
     assert len(stored) == 6

@@ -4,6 +4,7 @@ from itertools import groupby, product
 
 import numpy as np
 import pytest
+from hmmlearn.hmm import GaussianHMM
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
@@ -104,3 +105,16 @@ def test_gamma_pmf_equals_scipy(shape, rate):
     np.testing.assert_allclose(
         gamma_pmf(np.array([shape, rate]), 50), np.diff(cdf) / cdf[-1], atol=1e-14
     )
+
+
+@pytest.mark.parametrize("m", [2, 3, 5])
+def test_long_sample_with_outliers_equals_hmmlearn(rng, m):
+    model, x = random_model(rng, m, 0), rng.standard_t(2, size=(2, 1300))
+    peer = GaussianHMM(m, "full")
+    peer.startprob_, peer.transmat_ = model.initial, model.transition
+    peer.means_, peer.covars_ = model.means, model.covariances
+    loglik, smoothed = peer.score_samples(x.T)
+    posterior = model.posterior(x)
+    assert posterior.loglik == pytest.approx(loglik, rel=1e-12)
+    np.testing.assert_allclose(posterior.smoothed.T, smoothed, atol=1e-9)
+    np.testing.assert_allclose(posterior.moves.sum(axis=1), smoothed[:-1].sum(axis=0))
