@@ -58,5 +58,6 @@ pins: $(READY)  ## Bring constraints.txt in line with pyproject.toml
 	$(BIN)/uv pip compile --quiet pyproject.toml --extra dev --universal --python-version 3.11 \
 		--no-header --no-annotate -o constraints.txt
 
-clean:
+clean:  ## Remove the built book and the compiled kernels
 	rm -rf _build
+	find comovelib -name '*.nb[ic]' -delete

@@ -4,12 +4,15 @@ import os
 import subprocess
 import sys
 import tempfile
+from functools import partial
 from statistics import median
 
-from benchmarks.timing import Finding
+from benchmarks.timing import Finding, once
 
 METHODS = ["box", "tails", "threshold", "regimes", "concordance", "recurrence"]
 IMPORT = "import time; t = time.perf_counter(); import {}; print(time.perf_counter() - t)"
+FIRST_ANSWER = """import comovelib as cl
+cl.fit_caviar(cl.log_returns(cl.datasets.world_indices()["us"]), 0.05)"""
 
 
 def python(*arguments, **variables):
@@ -26,6 +29,8 @@ def run():
     yield Finding(
         "import comovelib: seconds", ours, at_most=1, detail=f"pandas alone {pandas:.2f} s"
     )
+    waits = [once(partial(python, "-c", FIRST_ANSWER)) for _ in range(5)]
+    yield Finding("From starting Python to a first CAViaR fit: seconds", median(waits))
     for method in METHODS:
         with tempfile.TemporaryDirectory() as cache:
             first, later = (

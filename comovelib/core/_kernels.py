@@ -1,6 +1,6 @@
 """Arithmetic that several methods' kernels share, written so that loops over it vectorise.
 
-numba's cache watches one file at a time. After a change here, delete the ``*.nbi`` files.
+numba's cache watches one file at a time. After a change here, run ``make clean``.
 """
 
 from math import factorial
@@ -24,7 +24,7 @@ def exp(x: float) -> float:
     r2 = r * r
     even = c[0] + r2 * (c[2] + r2 * (c[4] + r2 * (c[6] + r2 * (c[8] + r2 * (c[10] + r2 * c[12])))))
     odd = c[1] + r2 * (c[3] + r2 * (c[5] + r2 * (c[7] + r2 * (c[9] + r2 * c[11]))))
-    return (even + r * odd) * np.int64((np.int32(k) + 1023) << 52).view(np.float64)
+    return (even + r * odd) * np.int64(np.int64(np.int32(k) + 1023) << 52).view(np.float64)
 
 
 @kernel(inline=True)

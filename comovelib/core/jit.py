@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import cached_property, update_wrapper
+from pkgutil import resolve_name
 from threading import Lock
 from typing import Any
 
@@ -38,13 +39,18 @@ class _Deferred:
     def __call__(self, *arguments: Any, **keywords: Any) -> Any:
         return self.linked(*arguments, **keywords)
 
+    def __reduce__(self) -> tuple:
+        return resolve_name, (f"{self.function.__module__}:{self.function.__name__}",)
+
 
 def _link(scope: dict[str, Any]) -> None:
     """Replace the stand-ins that a module's kernels could call, which numba would not know."""
-    for name, value in list(scope.items()):
-        if isinstance(value, _Deferred):
-            scope[name] = value.dispatcher
+    found = {name: value for name, value in scope.copy().items() if isinstance(value, _Deferred)}
+    for value in found.values():
+        if value.function.__globals__ is not scope:
             _link(value.function.__globals__)
+    # All at once and last, since another thread may call a kernel as soon as it is in place.
+    scope.update({name: value.dispatcher for name, value in found.items()})
 
 
 def kernel(

@@ -6,6 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from comovelib.core.warnings import DataWarning, warn
 from comovelib.data.vocabulary import MONTHS, fold
 
 TIME = re.compile(r"(?<=[\dT\s])[T\s,]*(?<!\d)\d{1,2}:\d\d[^;\t|]*$")
@@ -63,14 +64,19 @@ def read_dates(cells: dict[int, str | float], dayfirst: bool | None) -> list[dat
     year_first = readings.pop("ymd")
     best = min(readings.values(), key=lambda dates: dates.count(None))
     # 20-01-15, 20-01-16, ... could be a day in each of many years, but are consecutive days.
-    # 01/01/18, 01/01/19, ... are the start of each year, though, and not one month of 2001.
-    annual = len({part[:3] for part in parts}) == 1 and parts[0][:2] == ("??y", 1)
     if (
         dayfirst is None
-        and not annual
         and all(day and day <= date.today() for day in year_first)
         and _typical_gap(year_first) < _typical_gap(best)
     ):
+        # Yearly prices are dated at the start or the end of a month.
+        yearly = len({part[:3] for part in parts}) == 1 and parts[0][1] in (1, 30, 31)
+        if yearly and all(day and day <= date.today() for day in best):
+            warn(
+                f"Dates such as {next(iter(cells.values()))!r} were read year first, as days of "
+                f"{year_first[0]:%B %Y}. If there is one price a year, pass dayfirst.",
+                DataWarning,
+            )
         return [day for day in year_first if day]
     if None in best:
         row, cell = list(cells.items())[best.index(None)]

@@ -5,6 +5,7 @@ import csv
 import io
 import re
 import zipfile
+from collections import Counter
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -118,13 +119,19 @@ def _dated_rows(rows: Rows) -> tuple[int, int]:
 
 
 def _sheet_rows(sheet: Any) -> Rows:
-    """A date in a merged cell, as pandas writes for a stacked table, goes to each of its rows."""
-    cells = sheet.to_python(skip_empty_area=False)
-    for (top, left), (bottom, _) in sheet.merged_cell_ranges or []:
-        if top < len(cells) and left < len(cells[top]) and split_date(_cell(cells[top][left])):
-            for row in cells[top + 1 : bottom + 1]:
-                row[left] = cells[top][left]
-    return _tidy(dict(enumerate(cells, 1)))
+    """In a stacked table, as pandas writes it, a merged date goes to each row with a number."""
+    rows = _tidy(dict(enumerate(sheet.to_python(skip_empty_area=False), 1)))
+    merged = [
+        (top + 1, bottom + 1, column)
+        for (top, column), (bottom, _) in sheet.merged_cell_ranges or []
+        if any(map(split_date, rows.get(top + 1, [])[column : column + 1]))
+    ]
+    per_column = Counter(column for *_, column in merged)
+    for top, bottom, column in merged:
+        for number in range(top + 1, bottom + 1) if per_column[column] > 1 else []:  # not a title
+            if any(isinstance(cell, float) for cell in rows.get(number, [])):
+                rows[number][column] = rows[top][column]
+    return rows
 
 
 def _workbook(data: bytes, sheet: str | int | None) -> Rows:

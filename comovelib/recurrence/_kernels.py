@@ -75,6 +75,11 @@ def pooled_statistics(
     Each market's events are the set bits of one long binary number. Add the source's to the
     days *without* a target event: a carry starts at a source event and runs on to the target's
     next. The carries are therefore the days spent waiting, and an addition finds 64 at a time.
+    With the first day on the right::
+
+        target   0 1 0 0 0 0 0
+        source   0 0 0 1 0 1 0
+        carries  0 1 1 1 1 0 0    four days of waiting, and a residual time of five
     """
     deck, out = gaps.copy(), np.empty(len(bits))
     targets, sources = np.empty((2, (gaps.sum() + min_lag) // 64 + 1), U)

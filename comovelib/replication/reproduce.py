@@ -56,7 +56,8 @@ def reproduce_study(study: Study, checkpoints: Path, n_jobs: int | None) -> None
     finished = finished_designs(study, missing, n_jobs) if missing else iter([])
     for done, (k, outcomes) in enumerate(finished, len(paths) - len(missing) + 1):
         write_table(study.summary(study.designs[k], outcomes), paths[k])
-        tqdm.write(f"{study.name} {done}/{len(paths)}: {names[k]}")
+        with tqdm.external_write_mode():
+            print(f"{study.name} {done}/{len(paths)}: {names[k]}", flush=True)
     write_table(pd.concat(map(pd.read_csv, paths)), stored_path(study.name))
 
 

@@ -14,10 +14,16 @@ from numpy.polynomial import chebyshev
 PANEL = 10
 NODES = chebyshev.chebpts1(52)
 TO_COEFFICIENTS = np.linalg.inv(chebyshev.chebvander(NODES, len(NODES) - 1))
+WEIGHTS = 2**21  # the most that are computed at once: 16 MB
 
 
 def _bandwidth(x: np.ndarray) -> np.ndarray:
     return np.asarray(x.std(axis=0, ddof=1) * len(x) ** -0.2)
+
+
+def _batches(points: np.ndarray, days: int) -> list[np.ndarray]:
+    size = max(WEIGHTS // days, 1)
+    return [points[first : first + size] for first in range(0, len(points), size)]
 
 
 def _sums(y: np.ndarray, distances: np.ndarray, counts: np.ndarray) -> tuple[np.ndarray, ...]:
@@ -50,7 +56,7 @@ def interpolated_mes(
     """`smoothed_mes` for one source and rising points, a run of points at a time.
 
     Both sums are smooth in the point. Where points are crowded, the sums are therefore computed
-    at a few nodes and interpolated, and the cost no longer grows with the number of points.
+    at a few nodes and interpolated, so that a point costs the same however many days there are.
     """
     bandwidth = _bandwidth(x)
     panels = (points[:, 0] - points[0]) // (PANEL * bandwidth)
@@ -59,13 +65,16 @@ def interpolated_mes(
         if len(run) > 1.5 * len(NODES):
             # Measured from the run's start, so that a large mean costs no digits.
             along, half = run[:, 0] - run[0], (run[-1] - run[0]) / 2
-            distances = ((half * (1 + NODES))[:, None, None] - (x - run[0])) / bandwidth
+            at_nodes = [
+                _sums(y, (nodes[:, None, None] - (x - run[0])) / bandwidth, counts)
+                for nodes in _batches(half * (1 + NODES), len(y))
+            ]
             basis = (chebyshev.chebvander(along / half - 1, len(NODES) - 1) @ TO_COEFFICIENTS).T
-            weighted, total = (sums @ basis for sums in _sums(y, distances, counts))
+            weighted, total = (np.hstack(sums) @ basis for sums in zip(*at_nodes, strict=True))
             # The total rises with the point, and is too small to divide by at the lowest ones.
             thin = int(np.count_nonzero(total.min(axis=0) < 0.1))
             if thin < len(run):
                 rest = [np.divide(weighted[:, thin:], total[:, thin:], out=weighted[:, thin:])]
-        for first in range(0, thin, 2 * len(NODES)):
-            yield smoothed_mes(y, x, run[first:thin][: 2 * len(NODES)], counts)
+        for batch in _batches(run[:thin], len(y)):
+            yield smoothed_mes(y, x, batch, counts)
         yield from rest

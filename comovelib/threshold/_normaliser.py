@@ -137,7 +137,8 @@ def _log_q(
     d = np.empty((21, BLOCK))
     for t in range(days):
         left, right, bottom, top = parts[LEFT, t], parts[RIGHT, t], parts[BOTTOM, t], parts[TOP, t]
-        ll, lh, hl, hh = parts[5, t], parts[6, t], parts[7, t], parts[8, t]
+        ll, lh = parts[CORNERS, t], parts[CORNERS + 1, t]
+        hl, hh = parts[CORNERS + 2, t], parts[CORNERS + 3, t]
         h1, h2, l1, l2 = a1[t], a2[t], a1[t] - b1, a2[t] - b2
         # Each corner's density has slope -x_ in x and -y_ in y.
         x_ll, x_lh = r * (l1 - rho * l2), r * (l1 - rho * h2)

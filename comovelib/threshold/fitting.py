@@ -129,7 +129,8 @@ def fit_markets(
     if method == "exact":
         estimates, loglik, selection = fit_exact(markets, chosen)
         seed = int(np.random.default_rng(0 if rng is None else rng).integers(2**63))
-        std_errors = partial(_bootstrap_exact, markets, chosen, estimates, selection, seed)
+        bare = replace(markets)  # the result need not carry the cached arrays
+        std_errors = partial(_bootstrap_exact, bare, chosen, estimates, selection, seed)
 
     tests = [
         chi2_test("", coefficients[own], covariance[own[:, None], own])
@@ -143,7 +144,7 @@ def fit_markets(
     wald = {key: np.array([getattr(test, key) for test in tests]) for key in WALD}
     fit = ThresholdFit(
         contagion=pd.Series(estimates.jumps, labels, copy=False),
-        thresholds=pd.Series(chosen, labels, copy=False),
+        thresholds=pd.Series(chosen.copy(), labels, copy=False),
         crisis_days=pd.Series(days, labels, copy=False),
         params=pd.Series(np.concatenate(estimates.coefficients), index, copy=False),
         covariance=pd.DataFrame(estimates.shocks, labels, labels),

@@ -4,9 +4,10 @@ import pytest
 from comovelib.core import _kernels
 
 
-def test_exp_equals_numpys(rng):
+@pytest.mark.parametrize("exp", [_kernels.exp, _kernels.exp.__wrapped__], ids=["compiled", "plain"])
+def test_exp_equals_numpys(rng, exp):
     x = np.r_[-700, 0, 700, rng.uniform(-700, 700, 2000), rng.normal(size=2000)]
-    np.testing.assert_allclose([_kernels.exp(value) for value in x], np.exp(x), rtol=1e-13)
+    np.testing.assert_allclose([exp(value) for value in x], np.exp(x), rtol=1e-13)
 
 
 def test_bits_rank_as_the_floats_do(rng):

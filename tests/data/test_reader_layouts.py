@@ -1,5 +1,6 @@
 """Small files in which a careless reader would return wrong prices without a word."""
 
+import openpyxl
 import pandas as pd
 import pytest
 
@@ -91,9 +92,10 @@ def test_two_digit_years_are_not_put_in_the_future(read):
     assert list(read("Date,Close | 31/12/18,1.1 | 31/12/19,1.2").index.year) == [2018, 2019]
 
 
-def test_new_years_days_are_not_taken_for_a_month_of_2001(read):
-    prices = read("Date,Close | 01/01/18,1.1 | 01/01/19,1.2 | 01/01/20,1.3")
-    assert list(prices.index.strftime("%F")) == ["2018-01-01", "2019-01-01", "2020-01-01"]
+def test_warns_where_days_of_a_month_could_be_years(read, tmp_path):
+    with pytest.warns(cl.DataWarning, match="days of January 2001"):
+        read("Date,Close | 01/01/18,1.1 | 01/01/19,1.2 | 01/01/20,1.3")
+    assert list(cl.read_prices(tmp_path / "f.csv", dayfirst=True).index.year) == [2018, 2019, 2020]
 
 
 def test_stacked_workbook_with_merged_dates(tmp_path):
@@ -101,3 +103,18 @@ def test_stacked_workbook_with_merged_dates(tmp_path):
     prices = pd.DataFrame({"A": A, "B": B}, dates)
     prices.rename_axis(columns="Ticker").stack().rename("Close").to_excel(tmp_path / "f.xlsx")
     assert cl.read_prices(tmp_path / "f.xlsx").to_dict() == prices.to_dict()
+
+
+@pytest.mark.filterwarnings("ignore:.*is empty")
+@pytest.mark.parametrize("merges", [["D1:D3"], ["A2:A3", "A4:A5"]])
+def test_other_merged_dates_are_not_spread(tmp_path, merges):
+    book = openpyxl.Workbook()
+    rows = [["Date", "Close"], ["2020-03-13", 10.1], [None, "(est.)"], ["2020-03-16", 10.2]]
+    for row in rows:
+        book.active.append(row)
+    if merges == ["D1:D3"]:
+        book.active["D1"], book.active["A3"], book.active["B3"] = "2020-04-01", "2020-03-13", 10.1
+    for cells in merges:
+        book.active.merge_cells(cells)
+    book.save(tmp_path / "f.xlsx")
+    assert cl.read_prices(tmp_path / "f.xlsx")["f"].tolist() == A
