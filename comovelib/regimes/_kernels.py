@@ -1,4 +1,4 @@
-"""Forward-backward passes, Viterbi paths and EM for Gaussian Markov and semi-Markov models.
+"""Forward-backward passes and EM for Gaussian Markov and semi-Markov models.
 
 Arrays over time have one row a state or an asset, so that loops over days are contiguous.
 Returns have been whitened before they get here.
@@ -6,7 +6,7 @@ Returns have been whitened before they get here.
 
 import numpy as np
 
-from comovelib.core._kernels import add_products, add_rows, exp
+from comovelib.core._kernels import add_products, exp
 from comovelib.core.jit import kernel
 
 BLOCK = 512  # days handled at a time, few enough to stay in the first-level cache
@@ -33,6 +33,35 @@ def cholesky(covariances: np.ndarray, roots: np.ndarray) -> bool:
 
 
 @kernel()
+def _add_square(
+    total: np.ndarray, x: np.ndarray, first: int, row: np.ndarray, centre: float, z: np.ndarray
+) -> None:
+    """total -= (row @ x - centre)^2 / 2 from day `first` on. `z` is scratch space.
+
+    This is `add_rows` with the start and the square taken into its passes over the days.
+    """
+    last = len(row) - 1
+    for k in range(0, last + 1, 5):
+        k1, k2, k3, k4 = min(k + 1, last), min(k + 2, last), min(k + 3, last), min(k + 4, last)
+        x0, x1, x2, x3, x4 = (
+            x[k, first:],
+            x[k1, first:],
+            x[k2, first:],
+            x[k3, first:],
+            x[k4, first:],
+        )
+        w0, w1, w2 = row[k], row[k1] * (k1 > k), row[k2] * (k2 > k1)
+        w3, w4 = row[k3] * (k3 > k2), row[k4] * (k4 > k3)
+        for t in range(len(z)):
+            value = w0 * x0[t] + w1 * x1[t] + w2 * x2[t] + w3 * x3[t] + w4 * x4[t]
+            value += z[t] if k else -centre
+            if k4 == last:
+                total[t] -= value * value / 2
+            else:
+                z[t] = value
+
+
+@kernel()
 def log_densities(x: np.ndarray, means: np.ndarray, roots: np.ndarray) -> np.ndarray:
     (m, d), days = means.shape, x.shape[1]
     inverses, centres, constants = np.zeros((m, d, d)), np.zeros((m, d)), np.zeros(m)
@@ -50,15 +79,11 @@ def log_densities(x: np.ndarray, means: np.ndarray, roots: np.ndarray) -> np.nda
     for first in range(0, days, BLOCK):
         z = scratch[: days - first]  # one standardised coordinate at a time
         for j in range(m):
-            total, constant, start = out[j, first:], constants[j], -centres[j, 0]
+            total, constant = out[j, first:], constants[j]
             for t in range(len(z)):
-                total[t], z[t] = constant, start
+                total[t] = constant
             for a in range(d):
-                add_rows(z, inverses[j, a, : a + 1], x, first)
-                start = -centres[j, min(a + 1, d - 1)]
-                for t in range(len(z)):
-                    total[t] -= z[t] * z[t] / 2
-                    z[t] = start
+                _add_square(total, x, first, inverses[j, a, : a + 1], centres[j, a], z)
     return out
 
 
@@ -287,78 +312,6 @@ def markov_em(
             break
         model = proposal
     return model, history[: done + 1], healthy
-
-
-@kernel()
-def markov_path(
-    logs: np.ndarray, log_initial: np.ndarray, log_transition: np.ndarray
-) -> np.ndarray:
-    m, days = logs.shape
-    best, came_from = np.empty((days, m)), np.zeros((days, m), np.int64)
-    for t in range(days):
-        for j in range(m):
-            score = -np.inf if t else log_initial[j]
-            for i in range(m if t else 0):
-                if best[t - 1, i] + log_transition[i, j] > score:
-                    score, came_from[t, j] = best[t - 1, i] + log_transition[i, j], i
-            best[t, j] = score + logs[j, t]
-    path = np.zeros(days, np.int64)
-    for j in range(m):
-        if best[days - 1, j] > best[days - 1, path[days - 1]]:
-            path[days - 1] = j
-    for t in range(days - 1, 0, -1):
-        path[t - 1] = came_from[t, path[t]]
-    return path
-
-
-@kernel()
-def semi_markov_path(
-    logs: np.ndarray,
-    log_initial: np.ndarray,
-    log_jumps: np.ndarray,
-    log_pmf: np.ndarray,
-    log_survivor: np.ndarray,
-) -> np.ndarray:
-    (m, days), longest = logs.shape, log_pmf.shape[1]
-    # A spell's score is its entry plus a difference of running sums, so entries are kept net.
-    enter, leave, running = np.empty((m, days)), np.empty((m, days)), np.zeros(m)
-    came_from, began = np.zeros((m, days), np.int64), np.zeros((m, days), np.int64)
-    for t in range(days):
-        for j in range(m):
-            score = -np.inf if t else log_initial[j]
-            for i in range(m if t else 0):
-                if i != j and leave[i, t - 1] + log_jumps[i, j] > score:
-                    score, came_from[j, t] = leave[i, t - 1] + log_jumps[i, j], i
-            enter[j, t] = score - running[j]
-            running[j] += logs[j, t]
-            weights, score, start = log_pmf[j] if t < days - 1 else log_survivor[j], -np.inf, t
-            for u in range(min(longest, t + 1)):
-                if enter[j, t - u] + weights[u] > score:
-                    score, start = enter[j, t - u] + weights[u], t - u
-            leave[j, t], began[j, t] = score + running[j], start
-    path, state, start = np.empty(days, np.int64), 0, 0
-    for j in range(m):
-        if leave[j, days - 1] > leave[state, days - 1]:
-            state = j
-    start = began[state, days - 1]
-    for t in range(days - 1, -1, -1):
-        if t < start:
-            state = came_from[state, start]
-            start = began[state, t]
-        path[t] = state
-    return path
-
-
-@kernel()
-def walk(first: int, cumulative: np.ndarray, uniforms: np.ndarray) -> np.ndarray:
-    """A Markov chain from the cumulative sums of its transition matrix's rows."""
-    path, state = np.empty(len(uniforms), np.int64), first
-    for t in range(len(uniforms)):
-        path[t], following = state, 0
-        while following < len(cumulative) - 1 and uniforms[t] >= cumulative[state, following]:
-            following += 1
-        state = following
-    return path
 
 
 @kernel()

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from comovelib.regimes import _kernels
+from comovelib.regimes import _kernels, _paths
 
 
 @dataclass(frozen=True)
@@ -62,13 +62,13 @@ class Model:
         with np.errstate(divide="ignore"):
             chain = np.log(self.initial), np.log(self.transition)
             if self.pmf is None:
-                return _kernels.markov_path(logs, *chain)
-            return _kernels.semi_markov_path(logs, *chain, np.log(self.pmf), np.log(self.survivor))
+                return _paths.markov_path(logs, *chain)
+            return _paths.semi_markov_path(logs, *chain, np.log(self.pmf), np.log(self.survivor))
 
     def simulate(self, days: int, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
         """Returns, one row an asset, and states."""
         first = int(np.searchsorted(np.cumsum(self.initial)[:-1], rng.random()))
-        states = _kernels.walk(first, np.cumsum(self.transition, axis=1), rng.random(days))
+        states = _paths.walk(first, np.cumsum(self.transition, axis=1), rng.random(days))
         if self.pmf is not None:
             uniforms, lengths = rng.random(days), np.empty(days, dtype=int)
             for j, pmf in enumerate(self.pmf):

@@ -11,7 +11,6 @@ from comovelib.threshold._normaliser import expand
 from comovelib.threshold.model import Estimates, Markets
 
 BLOCK = 0.1  # width of a screening block, in standard deviations of the crisis variable
-SMALL_JUMP = 0.5  # in standard deviations of the shock
 
 
 @dataclass(frozen=True)
@@ -87,13 +86,6 @@ class Likelihood:
         theta[-1] = min(max(rho, -0.9999), 0.9999)
         return theta
 
-    def _head_start(self, theta: np.ndarray) -> np.ndarray:
-        """The maximum with the normaliser expanded at no jumps, if it is near enough to trust."""
-        expand(theta, self.problem, self.expansion)
-        ahead = theta.copy()
-        converged = _kernels.newton(ahead, self.problem, self.expansion, self.free())[1]
-        return ahead if converged and np.abs(ahead[self.jumps]).max() < SMALL_JUMP else theta
-
     def approach(self, cell: Sequence[int], start: np.ndarray) -> Maximum:
         """Almost `maximise`, from the cell last fitted, for one pass over the days."""
         _kernels.place(self.problem, self.grid, *cell)
@@ -117,7 +109,6 @@ class Likelihood:
         if without:
             outcome = _kernels.newton(theta, self.problem, self.no_expansion, free)
         else:
-            theta = self._head_start(theta) if start is None else theta
             outcome = _kernels.exact_newton(theta, self.problem, self.expansion, free)
         found = Maximum(theta, free, *outcome)
         return found if found.converged or start is None else self.maximise(cell, None, without)

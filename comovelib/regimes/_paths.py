@@ -1,0 +1,77 @@
+"""Kernels for paths of states: the likeliest, by Viterbi's algorithm, and simulated ones."""
+
+import numpy as np
+
+from comovelib.core.jit import kernel
+
+
+@kernel()
+def markov_path(
+    logs: np.ndarray, log_initial: np.ndarray, log_transition: np.ndarray
+) -> np.ndarray:
+    m, days = logs.shape
+    best, came_from = np.empty((days, m)), np.zeros((days, m), np.int64)
+    for t in range(days):
+        for j in range(m):
+            score = -np.inf if t else log_initial[j]
+            for i in range(m if t else 0):
+                if best[t - 1, i] + log_transition[i, j] > score:
+                    score, came_from[t, j] = best[t - 1, i] + log_transition[i, j], i
+            best[t, j] = score + logs[j, t]
+    path = np.zeros(days, np.int64)
+    for j in range(m):
+        if best[days - 1, j] > best[days - 1, path[days - 1]]:
+            path[days - 1] = j
+    for t in range(days - 1, 0, -1):
+        path[t - 1] = came_from[t, path[t]]
+    return path
+
+
+@kernel()
+def semi_markov_path(
+    logs: np.ndarray,
+    log_initial: np.ndarray,
+    log_jumps: np.ndarray,
+    log_pmf: np.ndarray,
+    log_survivor: np.ndarray,
+) -> np.ndarray:
+    (m, days), longest = logs.shape, log_pmf.shape[1]
+    # A spell's score is its entry plus a difference of running sums, so entries are kept net.
+    enter, leave, running = np.empty((m, days)), np.empty((m, days)), np.zeros(m)
+    came_from, began = np.zeros((m, days), np.int64), np.zeros((m, days), np.int64)
+    for t in range(days):
+        for j in range(m):
+            score = -np.inf if t else log_initial[j]
+            for i in range(m if t else 0):
+                if i != j and leave[i, t - 1] + log_jumps[i, j] > score:
+                    score, came_from[j, t] = leave[i, t - 1] + log_jumps[i, j], i
+            enter[j, t] = score - running[j]
+            running[j] += logs[j, t]
+            weights, score, start = log_pmf[j] if t < days - 1 else log_survivor[j], -np.inf, t
+            for u in range(min(longest, t + 1)):
+                if enter[j, t - u] + weights[u] > score:
+                    score, start = enter[j, t - u] + weights[u], t - u
+            leave[j, t], began[j, t] = score + running[j], start
+    path, state, start = np.empty(days, np.int64), 0, 0
+    for j in range(m):
+        if leave[j, days - 1] > leave[state, days - 1]:
+            state = j
+    start = began[state, days - 1]
+    for t in range(days - 1, -1, -1):
+        if t < start:
+            state = came_from[state, start]
+            start = began[state, t]
+        path[t] = state
+    return path
+
+
+@kernel()
+def walk(first: int, cumulative: np.ndarray, uniforms: np.ndarray) -> np.ndarray:
+    """A Markov chain from the cumulative sums of its transition matrix's rows."""
+    path, state = np.empty(len(uniforms), np.int64), first
+    for t in range(len(uniforms)):
+        path[t], following = state, 0
+        while following < len(cumulative) - 1 and uniforms[t] >= cumulative[state, following]:
+            following += 1
+        state = following
+    return path
