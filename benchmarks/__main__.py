@@ -7,14 +7,15 @@ from threadpoolctl import threadpool_limits
 
 from comovelib.core.warnings import silenced
 
-SUITES = ["box", "tails", "threshold", "regimes", "recurrence", "first_use", "parallel", "chapters"]
+# Chapters come first, since a child process's peak memory starts from its parent's.
+SUITES = ["chapters", "first_use", "box", "tails", "threshold", "regimes", "recurrence", "parallel"]
 
 
 def main(names: list[str]) -> int:
     if unknown := set(names) - set(SUITES):
         sys.exit(f"No benchmark named {', '.join(unknown)}; there are {', '.join(SUITES)}.")
     failures = 0
-    for name in names or SUITES:
+    for name in [name for name in SUITES if name in (names or SUITES)]:
         suite = import_module(f"benchmarks.{name}")
         with threadpool_limits(1), silenced():
             for finding in suite.run():
