@@ -14,11 +14,12 @@ def block_counts(starts: np.ndarray, length: int, n: int) -> np.ndarray:
     counts = np.empty((draws, n), np.int32)
     steps = np.empty(n + length, np.int32)
     for r in range(draws):
-        steps[:] = 0
+        for t in range(len(steps)):
+            steps[t] = 0
         for k in range(blocks):
             start = np.uint32(starts[r, k])
             steps[start] += 1
-            steps[start + np.uint32(min(length, n - k * length))] -= 1
+            steps[start + np.uint32(length if k < blocks - 1 else n - k * length)] -= 1
         row, depth = counts[r], np.int32(0)
         for t in range(n):
             depth += steps[t]
@@ -43,16 +44,21 @@ def irf_distances(
     for i in range(len(order)):
         ordered[i] = y[order[i]]
     distances = np.empty(draws)
-    for r in range(draws):
-        row, mean = counts[r], 0.0
+    # Each step of a running sum waits for the last, so two draws go side by side.
+    for r in range(0, draws, 2):
+        s = min(r + 1, draws - 1)
+        first, second, sum1, sum2 = counts[r], counts[s], 0.0, 0.0
         for t in range(n):
-            mean += row[t] * y[t]
-        mean /= n
-        gap, largest = 0.0, 0.0
+            sum1, sum2 = sum1 + first[t] * y[t], sum2 + second[t] * y[t]
+        mean1, mean2 = sum1 / n, sum2 / n
+        gap1 = gap2 = largest1 = largest2 = 0.0
         for i in range(len(order)):
-            gap += row[order[i]] * (ordered[i] - mean) - ordered[i]
-            largest = max(largest, abs(gap) * last[i])
-        distances[r] = largest / n
+            day, value = order[i], ordered[i]
+            gap1 += first[day] * (value - mean1) - value
+            gap2 += second[day] * (value - mean2) - value
+            if last[i]:
+                largest1, largest2 = max(largest1, abs(gap1)), max(largest2, abs(gap2))
+        distances[r], distances[s] = largest1 / n, largest2 / n
     return distances
 
 
