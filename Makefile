@@ -42,7 +42,9 @@ refresh: $(READY)  ## Run the notebooks and store their outputs; NOTEBOOKS=... p
 bench: $(READY)  ## Time each method beside its baseline; ONLY=box picks one
 	$(BIN)/python -m benchmarks $(ONLY)
 
+# A kernel can round differently in the process that compiled it, so another process compiles.
 reproduce: $(READY)  ## Recompute the stored tables in full; ONLY=cappiello picks one paper
+	$(BIN)/python scripts/compile_kernels.py
 	$(BIN)/python -m comovelib.replication $(ONLY)
 
 students: $(READY)  ## Write the chapters without solutions to _build/students
