@@ -21,10 +21,12 @@ def pvalue(seed):
 
 CLUSTER = """
 import os, sys
+from dataclasses import replace
 from pathlib import Path
 import pandas as pd
 from distributed import Client
 from joblib import parallel_config
+from comovelib.replication.reproduce import finished_designs
 from comovelib.replication.tan_sen_chaudhuri.simulation import POWER
 
 def experiment(rng):
@@ -36,7 +38,10 @@ def experiment(rng):
 
 def everything():
     returns = np.random.default_rng(0).normal(size=(300, 3))
+    designs = dict(finished_designs(replace(POWER, replications=30), [0, 1], None))
     return [
+        designs[0],
+        designs[1],
         pd.DataFrame(cl.monte_carlo(experiment, 60, rng=0)),
         cl.pairwise(cl.recurrence_test, returns, null="pooled", rng=0),
         POWER.run(POWER.designs[0], 10),
