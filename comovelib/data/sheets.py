@@ -128,7 +128,9 @@ def _sheet_rows(sheet: Any) -> Rows:
     ]
     per_column = Counter(column for *_, column in merged)
     for top, bottom, column in merged:
-        for number in range(top + 1, bottom + 1) if per_column[column] > 1 else []:  # not a title
+        if per_column[column] == 1:  # a title
+            continue
+        for number in range(top + 1, bottom + 1):
             if any(isinstance(cell, float) for cell in rows.get(number, [])):
                 rows[number][column] = rows[top][column]
     return rows

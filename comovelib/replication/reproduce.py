@@ -29,7 +29,7 @@ def finished_designs(
 ) -> Iterator[tuple[int, pd.DataFrame]]:
     """Each design's outcomes as soon as all are in. Workers go on to the next without waiting."""
     everything = range(study.replications)
-    size = ceil(len(designs) * len(everything) / (PIECES * effective_n_jobs(n_jobs)))
+    size = max(ceil(len(designs) * len(everything) / (PIECES * effective_n_jobs(n_jobs))), 1)
     tasks = [
         delayed(_piece)(study, design, everything[first : first + size])
         for design in designs
@@ -53,7 +53,7 @@ def reproduce_study(study: Study, checkpoints: Path, n_jobs: int | None) -> None
         for k, path in enumerate(paths)
         if not (path.exists() and study.agrees(study.designs[k], pd.read_csv(path)))
     ]
-    finished = finished_designs(study, missing, n_jobs) if missing else iter([])
+    finished = finished_designs(study, missing, n_jobs)
     for done, (k, outcomes) in enumerate(finished, len(paths) - len(missing) + 1):
         write_table(study.summary(study.designs[k], outcomes), paths[k])
         with tqdm.external_write_mode():

@@ -144,7 +144,7 @@ def fit_markets(
     wald = {key: np.array([getattr(test, key) for test in tests]) for key in WALD}
     fit = ThresholdFit(
         contagion=pd.Series(estimates.jumps, labels, copy=False),
-        thresholds=pd.Series(chosen.copy(), labels, copy=False),
+        thresholds=pd.Series(chosen, labels, copy=True),  # the lazy bootstrap holds `chosen`
         crisis_days=pd.Series(days, labels, copy=False),
         params=pd.Series(np.concatenate(estimates.coefficients), index, copy=False),
         covariance=pd.DataFrame(estimates.shocks, labels, labels),

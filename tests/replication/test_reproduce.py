@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from comovelib.replication import storage
-from comovelib.replication.reproduce import reproduce
+from comovelib.replication.reproduce import reproduce, reproduce_study
 from comovelib.replication.study import HEAD, Study, grid
 
 
@@ -55,6 +55,17 @@ def test_pieces_add_up_to_the_run_that_a_chapter_repeats(tmp_path):
     reproduce([STUDY], tmp_path / "work", n_jobs=2)
     whole = pd.concat(map(STUDY.summarise, STUDY.designs), ignore_index=True)
     pd.testing.assert_frame_equal(storage.read_stored("toy"), whole, rtol=1e-5)
+
+
+@pytest.mark.parametrize("n_jobs", [1, 2])
+def test_study_with_every_design_saved_is_only_assembled(tmp_path, capsys, n_jobs):
+    reproduce_study(STUDY, tmp_path / "work", 1)
+    whole = storage.stored_path("toy").read_bytes()
+    storage.stored_path("toy").unlink()
+    capsys.readouterr()
+    reproduce_study(STUDY, tmp_path / "work", n_jobs)
+    assert storage.stored_path("toy").read_bytes() == whole
+    assert capsys.readouterr().out == ""
 
 
 def test_checkpoint_of_other_code_is_not_reused(tmp_path):
