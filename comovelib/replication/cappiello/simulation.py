@@ -1,10 +1,16 @@
 """Size and power of the test of delta(0.05, 0.5), which the paper does not study."""
 
+from functools import cache
+from typing import NamedTuple
+
 import numpy as np
 
 from comovelib.box.comovement import comovement_box
 from comovelib.box.correlation import forbes_rigobon_test
 from comovelib.core.jit import AS_WRITTEN, kernel
+from comovelib.data.returns import log_returns
+from comovelib.datasets import world_indices
+from comovelib.replication.cappiello.empirical import WINDOWS
 from comovelib.replication.processes import student_pair
 from comovelib.replication.study import Study, grid
 
@@ -14,6 +20,38 @@ LOWER_HALF = np.arange(1, 11) / 20
 
 # Number of crises, the length of each, and the correlation in tranquil times.
 WORLDS = {"gradual": (2, 150, 0.5), "tight": (2, 100, 0.85), "sudden": (5, 30, 0.5)}
+
+ALL_WINDOWS = [*WINDOWS, ("2008-09-15", "2009-04-02"), ("2020-02-24", "2020-06-30")]
+
+
+class Paths(NamedTuple):
+    """One row a market and one column a day."""
+
+    means: np.ndarray
+    volatilities: np.ndarray
+    crisis: np.ndarray
+
+    def draw(self, rng: np.random.Generator) -> np.ndarray:
+        """Returns whose shocks have one copula throughout: Student's t, with correlation 0.5."""
+        return self.means + self.volatilities * student_pair(rng, np.full(len(self.crisis), 0.5), 6)
+
+
+@cache
+def real_paths(days: int | None = None) -> Paths:
+    """Argentina's and Brazil's regime means, volatilities and crisis days, as in chapter 1.
+
+    Volatility is the mean absolute return over the surrounding 21 days. With `days`, that many
+    days centred on Lehman's filing; the history repeats if it is too short.
+    """
+    returns = log_returns(world_indices()[["argentina", "brazil"]])
+    crisis = np.any([(returns.index >= a) & (returns.index <= b) for a, b in ALL_WINDOWS], axis=0)
+    means = returns.groupby(crisis).transform("mean")
+    volatilities = returns.abs().rolling(21, center=True, min_periods=1).mean()
+    volatilities *= returns.std() / np.sqrt((volatilities**2).mean())
+    rows = np.arange(days or len(returns))
+    if days is not None:
+        rows = (rows + returns.index.searchsorted("2008-09-15") - days // 2) % len(returns)
+    return Paths(means.to_numpy()[rows].T, volatilities.to_numpy()[rows].T, crisis[rows])
 
 
 def simulate(
@@ -25,7 +63,11 @@ def simulate(
     in a crisis. Volatility follows the model under which CAViaR is exact, and a crisis
     multiplies its intercept. In the "sudden" world a crisis instead multiplies the returns
     themselves and lowers their mean, from its first day to its last, which CAViaR cannot copy.
+    The "real" world has the means, volatilities and crises of `real_paths`, and no `rise`.
     """
+    if world == "real":
+        target, source = real_paths().draw(rng)
+        return target, source, real_paths().crisis
     crises, length, correlation = WORLDS[world]
     spacing = DAYS // crises
     crisis = np.abs(np.arange(DAYS) % spacing - (spacing - 1) / 2) < length / 2
