@@ -7,14 +7,14 @@ import pandas as pd
 
 from comovelib.core.arguments import check_choice, check_probability
 from comovelib.core.sample import table_sample
+from comovelib.core.volatility import past_average
 
 START_DAYS = 30
 
 
 def _ewma(values: np.ndarray, decay: float) -> np.ndarray:
     """Average of the values before each day, started at the mean of the first few."""
-    earlier = pd.Series(np.r_[values[:START_DAYS].mean(), values[:-1]])
-    return earlier.ewm(alpha=1 - decay, adjust=False).mean().to_numpy()
+    return past_average(values, decay, values[:START_DAYS].mean())
 
 
 def ewma_dummy(

@@ -1,5 +1,6 @@
 """Result types: frozen, with a display that is the same on every run."""
 
+import textwrap
 from dataclasses import dataclass
 from html import escape
 from typing import Any
@@ -17,13 +18,20 @@ class Result:
     def _summary(self) -> tuple[str, pd.DataFrame]:
         raise NotImplementedError
 
+    def _note(self) -> str:
+        """What a reader of the table should know, shown under it."""
+        return ""
+
     def __repr__(self) -> str:
         title, table = self._summary()
-        return f"{title}\n{table.to_string(float_format=_number, index=_has_labels(table))}"
+        text = table.to_string(float_format=_number, index=_has_labels(table))
+        return "\n".join([title, text, *textwrap.wrap(self._note(), 79)])
 
     def _repr_html_(self) -> str:
         title, table = self._summary()
         html = table.to_html(float_format=_number, index=_has_labels(table), border=0)
+        if note := self._note():
+            html += f"<p>{escape(note)}</p>"
         # The two classes keep MathJax off names that contain a dollar sign.
         return f'<div class="tex2jax_ignore mathjax_ignore"><p>{escape(title)}</p>{html}</div>'
 

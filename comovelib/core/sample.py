@@ -208,6 +208,11 @@ def _check_column(values: np.ndarray, index: pd.Index, name: str) -> None:
             )
 
 
+def looks_stale(returns: np.ndarray) -> bool:
+    """Whether more returns are exactly zero than holidays, some 4% of weekdays, would explain."""
+    return bool(np.count_nonzero(returns == 0) > max(0.06 * len(returns), 5))
+
+
 def _check_distinct(columns: dict[str, np.ndarray]) -> None:
     seen: dict[str, np.ndarray] = {}
     for name, values in columns.items():

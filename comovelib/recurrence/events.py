@@ -10,6 +10,11 @@ from comovelib.core.sample import series_sample
 MIN_ROWS = 20
 
 
+def directions(quantiles: Any) -> np.ndarray:
+    """-1 where events are low values, and 1 where they are high."""
+    return np.where(np.asarray(quantiles) < 0.5, -1.0, 1.0)
+
+
 def oriented(
     target: Any, source: Any, quantiles: Any, *, distinct: bool = True
 ) -> tuple[np.ndarray, np.ndarray]:
@@ -20,9 +25,7 @@ def oriented(
         )
     levels = np.array([check_probability(level, "quantiles") for level in quantiles])
     sample = series_sample(target=target, source=source, min_rows=MIN_ROWS, distinct=distinct)
-    return np.where(levels < 0.5, -1.0, 1.0)[:, None] * sample.values.T, np.minimum(
-        levels, 1 - levels
-    )
+    return directions(levels)[:, None] * sample.values.T, np.minimum(levels, 1 - levels)
 
 
 def event_times(values: np.ndarray, tail: float, name: str) -> np.ndarray:

@@ -11,7 +11,8 @@ from comovelib.core.resampling import resampling_pvalue
 from comovelib.core.results import ALTERNATIVES, HypothesisTest
 from comovelib.core.warnings import SmallSampleWarning, warn
 from comovelib.recurrence import _kernels
-from comovelib.recurrence.events import both_event_times, oriented, residual_times
+from comovelib.recurrence.events import both_event_times, directions, oriented, residual_times
+from comovelib.recurrence.timing import warn_of_false_delay
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -104,7 +105,8 @@ def recurrence_test(
     min_lag : int
         Count only target events at least this many rows after the source's. Use 1 for questions
         of direction. In a few hundred rows with strong same-day dependence, the test is then
-        conservative.
+        conservative. If the target closes before the source, use 2. Stale prices make it reject
+        too often.
     n_resamples : int
         Draws. If there are no more shifts than this, all are used and nothing is random.
     rng : int or Generator, optional
@@ -118,6 +120,8 @@ def recurrence_test(
     -----
     SmallSampleWarning
         If a market has fewer than ten events.
+    DataWarning
+        With a `min_lag`, if prices look stale or the markets seem to close at different hours.
 
     Examples
     --------
@@ -146,6 +150,9 @@ def recurrence_test(
             "Use less extreme quantiles or a longer sample.",
             SmallSampleWarning,
         )
+    if min_lag:
+        returns = directions(quantiles)[:, None] * values
+        warn_of_false_delay(returns[0], returns[1], tails[1], min_lag)
 
     generator, mean_gap = np.random.default_rng(rng), own[-1] / len(own)
     if null == "pooled":

@@ -7,11 +7,10 @@ import numpy as np
 from comovelib.core.arguments import check_choice
 from comovelib.core.dummies import warn_if_thin
 from comovelib.core.results import HypothesisTest, z_test
-from comovelib.core.sample import Sample, series_sample
-from comovelib.core.warnings import FitWarning, warn
-from comovelib.regimes import _kernels, em
+from comovelib.core.sample import series_sample
+from comovelib.regimes import _kernels
 from comovelib.regimes.contrast import VARIANCES, contrast, long_run_test
-from comovelib.regimes.fitting import check_fittable, warn_of_failure
+from comovelib.regimes.states import from_the_past, read_states
 
 MIN_ROWS, MIN_DAYS, THIN = 50, 5, 30
 
@@ -39,19 +38,6 @@ def all_pairs_test(
     )
 
 
-def _states(sample: Sample, states: Any) -> np.ndarray:
-    if states is not None:
-        frame = sample.align(states, "states")
-        if frame.shape[1] != 1 or (frame % 1 != 0).any(axis=None):
-            raise ValueError("states must be one whole number a day, rising with volatility.")
-        return frame.to_numpy()[:, 0]
-    x = np.ascontiguousarray(sample.values.T)
-    check_fittable(x, 2, list(sample.names))
-    run = em.fit(x, 2, None, 2000, 1e-3, None)
-    warn_of_failure(run)
-    return run.model.viterbi(x)
-
-
 def _require_days(high: np.ndarray, low: np.ndarray, name: str, remedy: str) -> None:
     fewest = int(min(high.sum(), low.sum())) if not (high & low).any() else 0
     if fewest < MIN_DAYS:
@@ -61,10 +47,30 @@ def _require_days(high: np.ndarray, low: np.ndarray, name: str, remedy: str) -> 
     warn_if_thin(fewest, "days on one side of the comparison", name, THIN)
 
 
-def _extremes(states: np.ndarray, kept: slice = slice(None)) -> tuple[np.ndarray, np.ndarray]:
+def _extremes(
+    states: np.ndarray, kept: slice | np.ndarray = slice(None)
+) -> tuple[np.ndarray, np.ndarray]:
     high, low = states[kept] == states.max(), states[kept] == states.min()
     _require_days(high, low, "states", "The sample needs both calm and volatile spells.")
     return high, low
+
+
+def split_concordance(y: np.ndarray, x: np.ndarray, states: np.ndarray) -> np.ndarray:
+    """As `concordance`, against the next day in the same state; NaN on each state's last day."""
+    score = np.full(len(states), np.nan)
+    for state in np.unique(states):
+        days = np.flatnonzero(states == state)
+        score[days[:-1]] = concordance(y[days], x[days])
+    return score
+
+
+def split_test(y: np.ndarray, x: np.ndarray, states: np.ndarray, variance: str) -> HypothesisTest:
+    score = split_concordance(y, x, states)
+    # Scores that share a day are put side by side, where a long-run variance can see them.
+    order = np.argsort(states, kind="stable")
+    kept = order[~np.isnan(score[order])]
+    name = "Concordance within states, volatile less calm"
+    return contrast(name, score[kept], *_extremes(states, kept), variance)
 
 
 def concordance_test(
@@ -72,33 +78,38 @@ def concordance_test(
     source: Any,
     *,
     states: Any = None,
-    pairs: str = "consecutive",
-    variance: str = "kernel",
-    trim: bool = True,
+    pairs: str | None = None,
+    variance: str | None = None,
+    trim: bool | None = None,
 ) -> HypothesisTest:
     """Two-sided test that rank comovement is the same in the most and least volatile states.
 
-    This is equation (3.10) of Deng (2015). It is symmetric in the two markets. With three or more
-    states it rejects too often, since days of the middle ones leak into the comparison. So it
-    does, about twice as often as it should, if it has to estimate the states from fat-tailed
-    returns that have no real regimes; prefer states from an index or from dates.
+    By default a day is volatile if the days *before* it were, and Kendall's tau of the
+    standardised returns is compared. Equation (3.10) of Deng (2015) is ``states="fitted"``. The
+    test is symmetric in the two markets. A more volatile source or common factor raises rank
+    comovement too, with no change in any link.
 
     Parameters
     ----------
     target, source : Series or array
         At least 50 returns each. Series align on their index.
-    states : Series or array, optional
-        Whole numbers that rise with volatility, or a crisis mask. By default, the most likely
-        path of a two-state Markov model of the pair.
-    pairs : {"consecutive", "all"}
-        Compare each day with the next, as the thesis does, or with every other day in its state.
-        The second is Kendall's tau. It has more power, but rejects too often if the states were
-        estimated from the same pair and are poorly separated.
-    variance : {"kernel", "var", "prewhitened", "fixed-b"}
-        For consecutive pairs; see `contrast_test`.
-    trim : bool
-        For consecutive pairs, keep only whole cycles of the chain. This is skipped if it would
-        drop more than half of either state's days, as it does with a single crisis window.
+    states : {"past", "fitted"}, Series or array, optional
+        ``"past"``, the default, marks the quarter of days with the highest weighted average of
+        both markets' earlier squared returns (decay 0.94), and divides each return by its
+        GARCH(1,1) volatility. ``"fitted"`` is the most likely path of a two-state Markov model of
+        the pair, and rejects about twice as often as it should under fat tails. Or give a crisis
+        mask, or whole numbers that rise with volatility. They must not depend on the same day's
+        returns: states fitted to one of the markets, or to an index, reject far too often.
+    pairs : {"all", "consecutive", "split"}, optional
+        Compare each day with every other in its state, which is Kendall's tau and has the most
+        power; with the next day, as the thesis does; or with the next day in the same state. The
+        default is ``"all"`` for past states, unless `variance` or `trim` is given, and otherwise
+        ``"consecutive"``.
+    variance : {"kernel", "var", "prewhitened", "fixed-b"}, optional
+        For consecutive and split pairs; see `contrast_test`. By default ``"kernel"``.
+    trim : bool, optional
+        For consecutive pairs, keep only whole cycles of the chain, as by default. This is skipped
+        if it would drop more than half of either state's days, as with a single crisis window.
 
     Returns
     -------
@@ -108,7 +119,7 @@ def concordance_test(
     Warns
     -----
     FitWarning
-        For all pairs with estimated states, or if the estimation fails.
+        For states that were fitted or look it, and for three or more states.
     SmallSampleWarning
         If a state has fewer than 30 days.
 
@@ -118,21 +129,21 @@ def concordance_test(
     >>> print(cl.concordance_test(r["canada"], r["us"]).estimate > 0)
     True
     """
-    check_choice(pairs, "pairs", ("consecutive", "all"))
+    if pairs is None:
+        plain = from_the_past(states) and variance is None and trim is None
+        pairs = "all" if plain else "consecutive"
+    variance = "kernel" if variance is None else variance
+    check_choice(pairs, "pairs", ("all", "consecutive", "split"))
     check_choice(variance, "variance", VARIANCES)
     sample = series_sample(target=target, source=source, min_rows=MIN_ROWS)
-    y, x, path = sample.column(0), sample.column(1), _states(sample, states)
+    (y, x), path = read_states(sample, states)
     if pairs == "all":
-        if states is None:
-            warn(
-                "With states estimated from the same pair, pairs='all' can reject too often. "
-                "Pass states from an index or from dates.",
-                FitWarning,
-            )
         return all_pairs_test(y, x, *_extremes(path))
+    if pairs == "split":
+        return split_test(y, x, path, variance)
     path = path[:-1]
     kept = whole_cycles(path)
-    if not trim or any(
+    if (trim is not None and not trim) or any(
         2 * np.sum(path[kept] == s) < np.sum(path == s) for s in (path.min(), path.max())
     ):
         kept = slice(None)
@@ -144,7 +155,8 @@ def state_correlation_test(target: Any, source: Any, *, states: Any = None) -> H
     """Two-sided Wald test of equal correlation in the most and least volatile states.
 
     The states are taken as known. The standard error allows for fat tails and serial
-    dependence; the correlations are not adjusted for volatility.
+    dependence. With past states, the default, the returns are standardised first; with any
+    others the correlations are those of the raw returns.
 
     Parameters
     ----------
@@ -164,10 +176,11 @@ def state_correlation_test(target: Any, source: Any, *, states: Any = None) -> H
     """
     sample = series_sample(target=target, source=source, min_rows=MIN_ROWS)
     estimate, terms = 0.0, np.zeros(len(sample))
-    for sign, days in zip((1, -1), _extremes(_states(sample, states)), strict=True):
-        part = sample.values[days]
-        if not np.ptp(part, axis=0).all():
+    returns, path = read_states(sample, states)
+    for sign, days in zip((1, -1), _extremes(path), strict=True):
+        if not np.ptp(sample.values[days], axis=0).all():
             raise ValueError("target or source is constant within a state. Check for stale prices.")
+        part = returns.T[days]
         y, x = ((part - part.mean(axis=0)) / part.std(axis=0)).T
         rho = np.mean(y * x)
         estimate += sign * float(rho)

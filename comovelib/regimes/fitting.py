@@ -7,9 +7,12 @@ import pandas as pd
 
 from comovelib.core.arguments import Seed, check_choice, check_integer
 from comovelib.core.sample import table_sample
-from comovelib.core.warnings import FitWarning, warn
+from comovelib.core.warnings import FitWarning, SmallSampleWarning, warn
 from comovelib.regimes import em
 from comovelib.regimes.result import MEASURES, RegimeFit
+
+FITTED = "fitted to returns"  # in the attrs of a path of states, so that a test can warn
+DAYS_AN_ASSET = 3  # that a state needs
 
 
 def fit_regimes(
@@ -27,15 +30,17 @@ def fit_regimes(
     """Fit Gaussian returns whose mean and covariance switch with a hidden state, by EM.
 
     This is chapter 2 of Deng (2015). States fitted to single stocks also catch days on which one
-    stock jumps, which lowers the volatile state's correlations; compare with states fitted to
-    an index before concluding that comovement falls in turbulent markets.
+    stock jumps, which lowers the volatile state's correlations. States fitted to an index select
+    days on which the common factor was large, which raises them. To ask whether comovement changes
+    in turbulent markets, use `concordance_test`, whose states come from earlier days.
 
     Parameters
     ----------
     returns : DataFrame, Series or array
         One column an asset.
     n_states : int
-        Two or more.
+        One or more. One state is a single Gaussian, whose `criteria` are the benchmark for the
+        question whether there are regimes at all. Fat tails alone will make two states win.
     durations : {"gamma", "geometric"}
         The distribution of a spell's length. Geometric gives a Markov chain; gamma, a
         semi-Markov chain whose last spell is censored.
@@ -61,6 +66,9 @@ def fit_regimes(
     FitWarning
         At the iteration limit, or if a state collapses onto a few or identical days. The fit
         is then the last sound iterate.
+    SmallSampleWarning
+        If a state has fewer than three days for each asset. Its covariance then fits its own days
+        so closely that EM can hardly move from its start, and the fit does not count as converged.
 
     Examples
     --------
@@ -68,7 +76,7 @@ def fit_regimes(
     >>> cl.fit_regimes(r, 2, durations="geometric").comovement["average"].round(1).tolist()
     [0.6, 0.7]
     """
-    n_states = check_integer(n_states, "n_states", 2)
+    n_states = check_integer(n_states, "n_states", 1)
     check_choice(durations, "durations", ("gamma", "geometric"))
     max_duration = check_integer(max_duration, "max_duration", 2)
     max_iter = check_integer(max_iter, "max_iter", 1)
@@ -87,8 +95,9 @@ def fit_regimes(
     check_fittable(x, n_states, list(sample.names))
 
     generator = None if rng is None else np.random.default_rng(rng)
+    semi_markov = durations == "gamma" and n_states > 1  # a lone state's spell never ends
     run = em.fit(
-        x, n_states, max_duration if durations == "gamma" else None, max_iter, float(tol), generator
+        x, n_states, max_duration if semi_markov else None, max_iter, float(tol), generator
     )
     warn_of_failure(run)
     model, posterior, states = (
@@ -96,6 +105,7 @@ def fit_regimes(
         run.model.posterior(x),
         pd.RangeIndex(n_states, name="state"),
     )
+    thin = not run.collapsed and _warn_of_thin_state(posterior.smoothed, len(x))
     pmf, gamma, path = model.pmf, model.gamma, model.viterbi(x)
     longest = np.diff(np.flatnonzero(np.diff(path, prepend=-1, append=-1))).max()
     if pmf is not None and longest >= 0.98 * max_duration:
@@ -110,6 +120,8 @@ def fit_regimes(
             (1 - stay) * stay ** np.arange(max_duration),
             np.column_stack([stay**0, -np.log(stay)]),
         )
+    likeliest = pd.Series(path, frame.index, name="state")
+    likeliest.attrs[FITTED] = True
     return RegimeFit(
         initial=model.initial,
         transition=model.transition,
@@ -118,14 +130,14 @@ def fit_regimes(
         means=model.means,
         covariances=model.covariances,
         returns=frame,
-        states=pd.Series(path, frame.index, name="state"),
+        states=likeliest,
         filtered=pd.DataFrame(posterior.filtered.T, frame.index, states),
         smoothed=pd.DataFrame(posterior.smoothed.T, frame.index, states),
         comovement=pd.DataFrame(model.comovement(), states, MEASURES),
         loglik=float(run.history[-1]),
         history=run.history,
-        converged=run.converged,
-        criteria=_criteria(run.history[-1], posterior.smoothed, len(x), durations == "gamma"),
+        converged=run.converged and not thin,
+        criteria=_criteria(run.history[-1], posterior.smoothed, len(x), semi_markov),
         _model=model,
     )
 
@@ -157,6 +169,20 @@ def warn_of_failure(run: em.Run) -> None:
         warn(
             f"EM did not converge in {len(run.history) - 1} iterations. Raise max_iter.", FitWarning
         )
+
+
+def _warn_of_thin_state(smoothed: np.ndarray, assets: int) -> bool:
+    days = smoothed.sum(axis=1)
+    thin = bool(len(days) > 1 and days.min() < DAYS_AN_ASSET * assets)
+    if thin:
+        warn(
+            f"State {days.argmin()} has about {days.min():.0f} days for {assets} assets, too few "
+            "to estimate its covariance, so the states may be little more than EM's starting "
+            f"guess. Use fewer assets or states, or more rows: each state needs at least "
+            f"{DAYS_AN_ASSET * assets}.",
+            SmallSampleWarning,
+        )
+    return thin
 
 
 def _criteria(loglik: float, smoothed: np.ndarray, assets: int, semi_markov: bool) -> pd.Series:

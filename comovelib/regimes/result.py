@@ -40,6 +40,8 @@ class RegimeBootstrap(Result):
     def test(self, measure: str = "average") -> HypothesisTest:
         """Wald test that a measure is the same in all states, if the Gaussian model is right."""
         check_choice(measure, "measure", MEASURES)
+        if len(self.comovement) < 2:
+            raise ValueError("One state leaves nothing to compare. Fit with n_states of 2 or more.")
         gaps = np.diff(self.draws[:, :, MEASURES.index(measure)], axis=1)
         covariance = np.atleast_2d(np.cov(gaps, rowvar=False))
         return chi2_test(
@@ -93,7 +95,7 @@ class RegimeFit(Result):
     history : ndarray
         Its value at the start and after each iteration.
     converged : bool
-        False at the iteration limit, or if a state collapsed.
+        False at the iteration limit, or if a state collapsed or has too few days for the assets.
     criteria : Series
         AIC, AICc, BIC and MSwC; lower is better. The last is infinite if a state has too few
         days for the number of parameters.
@@ -191,7 +193,8 @@ class RegimeFit(Result):
             )
         ax.plot(days, self.returns.mean(axis=1), color=plotting.BLUE, linewidth=0.5)
         ax.set(ylabel="mean return", xlim=(days[0], days[-1]))
-        ax.legend(loc="upper left", frameon=True)
+        if len(self.means) > 1:
+            ax.legend(loc="upper left", frameon=True)
         return ax
 
     def _summary(self) -> tuple[str, pd.DataFrame]:

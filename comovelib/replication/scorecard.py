@@ -5,7 +5,7 @@ from dataclasses import asdict
 import pandas as pd
 
 from comovelib.replication import cappiello, deng, escanciano_hualde, massacci, tan_sen_chaudhuri
-from comovelib.replication.comparison.simulation import COMPARISON, MISDATING, STATES
+from comovelib.replication.comparison import simulation as comparison
 from comovelib.replication.storage import published, read_stored, with_fields
 
 PAPERS = {
@@ -14,12 +14,7 @@ PAPERS = {
 }
 STUDIES = {
     study.name: study
-    for study in [
-        *(s for paper in PAPERS.values() for s in paper.studies),
-        COMPARISON,
-        MISDATING,
-        STATES,
-    ]
+    for study in [*(s for paper in PAPERS.values() for s in paper.studies), *comparison.STUDIES]
 }
 
 

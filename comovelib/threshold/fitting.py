@@ -30,6 +30,7 @@ def fit_threshold_model(
     method: str = "cfiml",
     degree: int = 6,
     grid: Any = None,
+    robust: bool = False,
     rng: Seed = None,
 ) -> ThresholdFit:
     """Fit two markets that each jump when the other crosses a threshold.
@@ -60,6 +61,10 @@ def fit_threshold_model(
     grid : pair of arrays, optional
         Thresholds to try. By default those that put 0.5% to 20% of days in crisis, in about
         300 steps of a power of ten.
+    robust : bool
+        Sandwich standard errors and Wald tests, for ``"cfiml"`` and ``"give"``. Use them if the
+        shocks have fat tails, when the usual ones for a jump are far too small. They need some
+        tens of crisis days.
     rng : int or Generator, optional
         Seed for the bootstrap standard errors of ``"exact"``; by default a fixed one.
 
@@ -85,7 +90,7 @@ def fit_threshold_model(
     """
     sample, labels = inputs.two_markets(y, "y", inputs.MIN_ROWS)
     markets, names = inputs.read_markets(sample, exog, scale)
-    return fit_markets(markets, labels, names, thresholds, method, degree, grid, rng)
+    return fit_markets(markets, labels, names, thresholds, method, degree, grid, rng, robust)
 
 
 def fit_markets(
@@ -97,8 +102,14 @@ def fit_markets(
     degree: int = 6,
     grid: Any = None,
     rng: Seed = None,
+    robust: bool = False,
 ) -> ThresholdFit:
     check_choice(method, "method", ("cfiml", "give", "exact"))
+    if robust and method == "exact":
+        raise ValueError(
+            "robust=True needs a smooth criterion, and the exact likelihood has steps. "
+            "Use method='cfiml' or 'give'."
+        )
     degree = check_integer(degree, "degree", 1, 12)
     specific, levels = inputs.specific_columns(markets), markets.levels
     if thresholds is not None and grid is not None:
@@ -108,12 +119,12 @@ def fit_markets(
     else:
         grids = list(map(inputs.default_grid, levels.T)) if grid is None else inputs.read_grid(grid)
     inputs.require_both_regimes(
-        markets, grids, labels, "grid" if thresholds is None else "thresholds"
+        levels, grids, labels, "grid" if thresholds is None else "thresholds"
     )
 
     surface, selection = None, None
     if method == "give":
-        chosen, estimates = _fit_give(markets, specific, grids, degree)
+        chosen, estimates = _fit_give(markets, specific, grids, degree, robust)
         loglik = float(daily_loglik(markets, chosen, estimates).sum())
     else:
         likelihood = Likelihood(markets, grids)
@@ -123,6 +134,8 @@ def fit_markets(
             surface = pd.DataFrame(search.surface, *map(pd.Index, grids))
         else:
             cell, maximum = (0, 0), likelihood.maximise((0, 0))
+        if robust:
+            maximum = likelihood.robust(cell, maximum)
         chosen, estimates = likelihood.thresholds(cell), likelihood.estimates(maximum)
         loglik = maximum.loglik
     std_errors = partial(_from_covariances, estimates)
@@ -173,7 +186,7 @@ def _terms(*names: tuple[str, ...]) -> tuple[pd.Index, np.ndarray]:
 
 
 def _fit_give(
-    markets: Markets, specific: list[np.ndarray], grids: list[np.ndarray], degree: int
+    markets: Markets, specific: list[np.ndarray], grids: list[np.ndarray], degree: int, robust: bool
 ) -> tuple[np.ndarray, Estimates]:
     x = markets.regressors
     bases = [instrument_basis(x[i], x[1 - i][:, specific[1 - i]], degree) for i in (0, 1)]
@@ -185,7 +198,8 @@ def _fit_give(
         ]
     )
     designs = [markets.design(i, chosen) for i in (0, 1)]
-    coefficients, covariances = zip(*map(give, markets.y.T, designs, bases), strict=True)
+    fits = map(partial(give, robust=robust), markets.y.T, designs, bases)
+    coefficients, covariances = zip(*fits, strict=True)
     residuals = markets.y.T - [designs[i] @ coefficients[i] for i in (0, 1)]
     return chosen, Estimates(coefficients, covariances, np.cov(residuals, ddof=0))
 
@@ -225,7 +239,7 @@ def _warn_of_doubts(fit: ThresholdFit, grids: list[np.ndarray], pvalues: list[fl
         if pvalue > 0.05:
             warn(
                 f"The regressors specific to market {label!r} are not significant (p = "
-                f"{pvalue:.2f}), so contagion is weakly identified. Find stronger ones.",
+                f"{pvalue:.2f}), so contagion is weakly identified. Add stronger ones to exog.",
                 FitWarning,
             )
         if min(days, len(fit._levels) - days) < 10:

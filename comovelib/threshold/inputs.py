@@ -1,5 +1,6 @@
 """Checks of the threshold model's arguments, and its default grid."""
 
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -33,21 +34,42 @@ def require_distinct(sample: Sample, name: str) -> None:
         )
 
 
-def read_markets(sample: Sample, exog: Any, scale: Any) -> tuple[Markets, list[list[str]]]:
-    """The model's data, and the names of each market's regressors."""
-    if not isinstance(exog, tuple | list) or len(exog) != 2 or any(x is None for x in exog):
+def read_exog(sample: Sample, exog: Any) -> tuple[list[np.ndarray], list[list[str]]]:
+    """Each market's regressors and their names. None stands for no regressors."""
+    if not isinstance(exog, tuple | list) or len(exog) != 2:
         raise ValueError("exog must be a pair: the market-specific regressors of each market.")
-    given = [sample.aligned(x, f"exog[{i}]") for i, x in enumerate(exog)]
-    first, second = (np.concatenate([np.ones((1, len(sample))), x.T]).T for x in given)
-    if len(sample) < 2 * (max(first.shape[1], second.shape[1]) + 3):
-        raise ValueError(f"Too few rows in y for so many regressors: {len(sample)}. Drop some.")
-    scales = np.ones((len(sample), 2)) if scale is None else sample.aligned(scale, "scale")
-    if scales.shape[1] != 2 or (scales <= 0).any():
-        raise ValueError("scale must have two columns of positive numbers, such as volatilities.")
+    given = [
+        np.empty((len(sample), 0)) if x is None else sample.aligned(x, f"exog[{i}]")
+        for i, x in enumerate(exog)
+    ]
     names = [
         [label if isinstance(label, str) else f"x{k + 1}" for k, label in enumerate(labels)]
         for labels in map(column_labels, exog, given)
     ]
+    return given, names
+
+
+def read_scale(sample: Sample, scale: Any) -> np.ndarray:
+    """Two columns, from two columns or from one number."""
+    if isinstance(scale, Real):
+        scale = np.full((len(sample), 2), scale)
+    scales = sample.aligned(scale, "scale")
+    if scales.shape[1] != 2 or (scales <= 0).any():
+        raise ValueError("scale must have two columns of positive numbers, such as volatilities.")
+    return scales
+
+
+def require_rows(rows: int, regressors: int, name: str) -> None:
+    if rows < 2 * (regressors + 3):
+        raise ValueError(f"Too few rows in {name} for so many regressors: {rows}. Drop some.")
+
+
+def read_markets(sample: Sample, exog: Any, scale: Any) -> tuple[Markets, list[list[str]]]:
+    """The model's data, and the names of each market's regressors."""
+    given, names = read_exog(sample, exog)
+    first, second = (np.concatenate([np.ones((1, len(sample))), x.T]).T for x in given)
+    require_rows(len(sample), max(first.shape[1], second.shape[1]), "y")
+    scales = np.ones((len(sample), 2)) if scale is None else read_scale(sample, scale)
     return Markets(sample.values, (first, second), scales), names
 
 
@@ -101,9 +123,9 @@ def default_grid(levels: np.ndarray) -> np.ndarray:
 
 
 def require_both_regimes(
-    markets: Markets, grids: list[np.ndarray], labels: pd.Index, name: str
+    pairs: np.ndarray, grids: list[np.ndarray], labels: pd.Index, name: str
 ) -> None:
-    for label, levels, grid in zip(labels, markets.levels.T, grids, strict=True):
+    for label, levels, grid in zip(labels, pairs.T, grids, strict=True):
         if grid[-1] >= levels.max() or grid[0] < levels.min():
             missing = "crisis" if grid[-1] >= levels.max() else "calm"
             raise ValueError(

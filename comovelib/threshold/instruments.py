@@ -20,12 +20,17 @@ def instrument_basis(own: np.ndarray, excluded: np.ndarray, degree: int) -> np.n
     return q[:, np.abs(packed.diagonal()) > 1e-9]
 
 
-def give(y: np.ndarray, design: np.ndarray, basis: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Coefficients (equation 21) and their covariance."""
+def give(
+    y: np.ndarray, design: np.ndarray, basis: np.ndarray, robust: bool = False
+) -> tuple[np.ndarray, np.ndarray]:
+    """Coefficients (equation 21) and their covariance, which is White's if `robust`."""
     projected = basis.T @ design
     inverse = np.linalg.solve(projected.T @ projected, projected.T)
     coefficients = inverse @ (y @ basis)
     residuals = y - design @ coefficients
+    if robust:
+        influence = inverse @ basis.T * residuals
+        return coefficients, influence @ influence.T
     return coefficients, residuals @ residuals / (len(y) - design.shape[1]) * inverse @ inverse.T
 
 

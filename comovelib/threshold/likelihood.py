@@ -1,14 +1,14 @@
 """Maximise the normalised likelihood (CFIML), at one pair of thresholds or over a grid."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
 
 from comovelib.threshold import _kernels
 from comovelib.threshold._normaliser import expand
-from comovelib.threshold.model import Estimates, Markets
+from comovelib.threshold.model import Estimates, Markets, daily_loglik
 
 BLOCK = 0.1  # width of a screening block, in standard deviations of the crisis variable
 
@@ -112,6 +112,32 @@ class Likelihood:
             outcome = _kernels.exact_newton(theta, self.problem, self.expansion, free)
         found = Maximum(theta, free, *outcome)
         return found if found.converged or start is None else self.maximise(cell, None, without)
+
+    def with_jump(self, cell: Sequence[int], start: np.ndarray, size: float) -> Maximum:
+        """The maximum with the first market's jump held at `size` standard deviations."""
+        _kernels.place(self.problem, self.grid, *cell)
+        theta, free = start.copy(), self.free([0])
+        theta[self.jumps[0]] = size
+        return Maximum(
+            theta, free, *_kernels.exact_newton(theta, self.problem, self.expansion, free)
+        )
+
+    def daily(self, cell: Sequence[int], maximum: Maximum) -> np.ndarray:
+        """Each day's log density."""
+        return daily_loglik(self.markets, self.thresholds(cell), self.estimates(maximum))
+
+    def robust(self, cell: Sequence[int], maximum: Maximum) -> Maximum:
+        """The same maximum, with the inverse of the sandwich covariance for its information."""
+        information = maximum.information
+        widths = 1e-3 / np.sqrt(np.abs(information.diagonal()))
+        above, below = (
+            np.array([self.daily(cell, replace(maximum, theta=theta)) for theta in points])
+            for points in (maximum.theta + np.diag(widths), maximum.theta - np.diag(widths))
+        )
+        # In these units the parameters are alike, so that the scores' products can be inverted.
+        scores, curvature = (above - below) / 2, information * widths
+        inverse = np.linalg.pinv(scores @ scores.T, hermitian=True)
+        return replace(maximum, information=curvature @ inverse @ curvature.T)
 
     def estimates(self, maximum: Maximum) -> Estimates:
         """Back to the model's own parameters, with covariances by the delta method."""

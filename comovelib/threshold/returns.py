@@ -1,12 +1,14 @@
 """The paper's model for stock returns: equations (27) to (29)."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from comovelib.core.arguments import check_integer
+from comovelib.core.sample import Sample
 from comovelib.core.warnings import FitWarning, warn
 from comovelib.threshold.fitting import fit_markets
-from comovelib.threshold.inputs import two_markets
+from comovelib.threshold.inputs import read_exog, read_scale, require_rows, two_markets
 from comovelib.threshold.model import Markets
 from comovelib.threshold.result import ThresholdFit
 
@@ -32,34 +34,80 @@ def _volatility(returns: np.ndarray) -> np.ndarray:
     return sd * volatility
 
 
-def devolatilise(returns: np.ndarray, scale: np.ndarray | None = None) -> Markets:
-    """Losses in conditional standard deviations, each explained by five of its own lags."""
+def lagged(series: np.ndarray, lags: int) -> np.ndarray:
+    """One column a lag, for the days that have them all."""
+    return np.lib.stride_tricks.sliding_window_view(series, lags + 1)[:, -2::-1]
+
+
+def devolatilise(
+    returns: np.ndarray,
+    scale: np.ndarray | None = None,
+    lags: int = LAGS,
+    exog: list[np.ndarray] | None = None,
+) -> Markets:
+    """Losses in conditional standard deviations, each explained by its own lags and its `exog`."""
     if scale is None:
         scale = np.column_stack([_volatility(series) for series in returns.T])
     y = -returns / scale
     first, second = (
-        np.column_stack(
-            [np.ones(len(y) - LAGS), *(series[LAGS - k : -k] for k in range(1, LAGS + 1))]
-        )
-        for series in y.T
+        np.column_stack([np.ones(len(y) - lags), lagged(series, lags), extra[lags:]])
+        for series, extra in zip(y.T, exog or [np.empty((len(y), 0))] * 2, strict=True)
     )
-    return Markets(y[LAGS:], (first, second), scale[LAGS:])
+    return Markets(y[lags:], (first, second), scale[lags:])
+
+
+class Specification(NamedTuple):
+    """The checked options that say what explains the returns."""
+
+    scale: np.ndarray | None
+    lags: int
+    exog: list[np.ndarray]
+    names: list[list[str]]  # of each market's lags and exog
+
+    def markets(self, sample: Sample) -> Markets:
+        return devolatilise(sample.values, self.scale, self.lags, self.exog)
+
+
+def read_specification(sample: Sample, exog: Any, lags: int, scale: Any) -> Specification:
+    lags = check_integer(lags, "lags", 0, len(sample) // 20)
+    given, names = read_exog(sample, (None, None) if exog is None else exog)
+    names = [[*(f"lag {k + 1}" for k in range(lags)), *own] for own in names]
+    require_rows(len(sample) - lags, 1 + max(map(len, names)), "the returns")
+    if any(len(set(own)) < len(own) for own in names):
+        raise ValueError("exog repeats a name, or uses one such as 'lag 1'. Rename that column.")
+    return Specification(None if scale is None else read_scale(sample, scale), lags, given, names)
 
 
 def threshold_contagion(
-    returns: Any, *, thresholds: Any = None, method: str = "cfiml", grid: Any = None
+    returns: Any,
+    *,
+    thresholds: Any = None,
+    method: str = "cfiml",
+    grid: Any = None,
+    exog: Any = None,
+    lags: int = LAGS,
+    scale: Any = None,
+    robust: bool = False,
 ) -> ThresholdFit:
     """Fit the threshold model to two series of returns, as Massacci (2006, section 8) does.
 
-    Each market's loss is divided by its AR(5)-GARCH(1,1)-t volatility and regressed on five of
-    its own lags. A market is in crisis when its raw loss exceeds its threshold.
+    Each market's loss is divided by its volatility and regressed on its own lags. A market is in
+    crisis when its raw loss exceeds its threshold.
 
     Parameters
     ----------
     returns : DataFrame or array
         Two columns of at least 200 returns, best from markets that close at the same time.
-    thresholds, method, grid
+    thresholds, method, grid, robust
         As in `fit_threshold_model`. Thresholds are losses, so 2.5 means a return below -2.5.
+    exog : pair of Series, DataFrames or arrays, optional
+        Further regressors for each market's standardised loss, known before the day; None for a
+        market with none. If one market closes first, give it the other's previous return.
+    lags : int
+        Of each market's own standardised loss.
+    scale : DataFrame, array or float, optional
+        Two columns of volatilities, or 1 for data that need no scaling. By default each market's
+        comes from an AR(5)-GARCH(1,1) model with Student-t shocks.
 
     Returns
     -------
@@ -74,5 +122,6 @@ def threshold_contagion(
     ['mexico', 'chile']
     """
     sample, labels = two_markets(returns, "returns", MIN_ROWS)
-    names = [[f"lag {k}" for k in range(1, LAGS + 1)]] * 2
-    return fit_markets(devolatilise(sample.values), labels, names, thresholds, method, grid=grid)
+    specification = read_specification(sample, exog, lags, scale)
+    markets, names = specification.markets(sample), specification.names
+    return fit_markets(markets, labels, names, thresholds, method, grid=grid, robust=robust)

@@ -1,22 +1,38 @@
 """Tests of no contagion from the second market to the first, whose threshold then means nothing."""
 
-from dataclasses import dataclass, replace
-from functools import cache
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from comovelib.core.arguments import Seed, check_choice, check_integer
+from comovelib.core.dummies import crisis_mask
 from comovelib.core.resampling import resampling_pvalue
 from comovelib.core.results import HypothesisTest
 from comovelib.core.sample import series_sample
-from comovelib.threshold.inputs import MIN_GRID_DAYS, default_grid, quantiles, require_distinct
-from comovelib.threshold.likelihood import Likelihood, Maximum, Search
-from comovelib.threshold.model import Estimates, Markets, daily_loglik
-from comovelib.threshold.returns import MIN_ROWS, devolatilise
+from comovelib.threshold import inputs
+from comovelib.threshold.bootstrap import ERRORS, bootstrap_test, search_grids
+from comovelib.threshold.bound import hansen_bound, hansen_grid_bound
+from comovelib.threshold.returns import LAGS, MIN_ROWS, read_specification
+from comovelib.threshold.step import step_test
 
-SOURCE_THRESHOLDS = 20
-ERRORS = ("wild", "gaussian", "empirical")
+NAMES = {
+    "bootstrap": "Sup-LR test, {errors} bootstrap",
+    "step": "Step test",
+    "hansen": "Standardised likelihood ratio",
+    "hansen-grid": "Standardised likelihood ratio, with the jump on a grid",
+}
+NOT_ONE_LINE = (
+    "A rejection means that the link is not one straight line. A step does that, and so do a bend, "
+    "skewness and a correlation that rises with volatility; method='step' allows for those."
+)
+MEANINGS = {
+    "mirror": "A rejection means that losses are passed on more strongly than gains. A step does "
+    "that, and so do a smooth bend and skewness; method='step' allows for those.",
+    "step": "A rejection means that the target loses more beyond the threshold than a link that "
+    "bends, and changes with volatility, would imply. It does not show which market moved first.",
+}
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
@@ -26,105 +42,20 @@ class ThresholdTest(HypothesisTest):
     Attributes
     ----------
     threshold : float
-        The source's loss at which the statistic is largest.
+        The source's loss at which the statistic is largest. The jump there is the best of many,
+        and so tends to be too large.
+    meaning : str
+        What a rejection by this method does and does not show.
     """
 
     threshold: float
+    meaning: str = ""
 
     def _details(self) -> dict[str, Any]:
         return {"threshold": self.threshold, "jump": self.estimate}
 
-
-@dataclass(frozen=True)
-class SupLR:
-    """The statistic, where it was found, and the fit under the null."""
-
-    statistic: float
-    jump: float
-    threshold: float
-    null: Estimates
-    null_thresholds: np.ndarray
-
-
-@cache
-def _shares(days: int) -> np.ndarray:
-    return np.geomspace(0.2, max(0.005, MIN_GRID_DAYS / days), SOURCE_THRESHOLDS)
-
-
-def coarse_grid(levels: np.ndarray) -> np.ndarray:
-    """Thresholds that put 20% down to 0.5% of days in crisis, in equal ratios."""
-    grid = np.unique(quantiles(levels, 1 - _shares(len(levels))))
-    return grid[grid < levels.max()]
-
-
-def sup_lr(markets: Markets) -> SupLR:
-    """Twice the best gain from a positive jump, over the source's thresholds.
-
-    The target's threshold stays at its estimate under the null. That makes the search a line
-    and not a plane, and costs nothing in validity since each draw is treated alike.
-    """
-    levels = markets.levels
-    likelihood = Likelihood(markets, [default_grid(levels[:, 0]), coarse_grid(levels[:, 1])])
-    cell, null = likelihood.best_one_way()
-    fits = [likelihood.maximise((cell[0], 0), null.theta)]
-    for j in range(1, len(likelihood.grids[1])):
-        fits.append(likelihood.approach((cell[0], j), fits[-1].theta))
-    jump = likelihood.jumps[0]
-
-    def signed_gain(fit: Maximum) -> float:
-        return np.sign(fit.theta[jump]) * max(fit.loglik - null.loglik, 0)
-
-    j = int(np.argmax(list(map(signed_gain, fits))))
-    best = likelihood.maximise((cell[0], j), fits[j].theta)
-    return SupLR(
-        statistic=2 * max(signed_gain(best), 0.0),
-        jump=float(best.theta[jump] / best.theta[jump + 1]),
-        threshold=float(likelihood.grids[1][j]),
-        null=likelihood.estimates(null),
-        null_thresholds=likelihood.thresholds(cell),
-    )
-
-
-def null_draw(markets: Markets, found: SupLR, errors: str, rng: np.random.Generator) -> Markets:
-    """New outcomes from the fit under the null, for the same regressors and volatilities."""
-    means, shocks, days = found.null.means(markets), found.null.shocks, len(markets.y)
-    reverse = found.null.jumps  # zero for the target
-    u = markets.y - means - reverse * markets.crises(found.null_thresholds)[:, :1]
-    if errors == "gaussian":
-        u = rng.standard_normal((days, 2)) @ np.linalg.cholesky(shocks).T
-    elif errors == "empirical":
-        u = u[rng.integers(days, size=days)]
-    else:
-        explained = u[:, 1] * shocks[0, 1] / shocks[1, 1]
-        u[:, 0] = explained + rng.choice([-1.0, 1.0], days) * (u[:, 0] - explained)
-    w = replace(markets, y=means + u)
-    return replace(markets, y=w.y + reverse * w.crises(found.null_thresholds)[:, :1])
-
-
-def hansen_bound(
-    markets: Markets, grids: list[np.ndarray], draws: int, rng: np.random.Generator
-) -> tuple[float, np.ndarray, float, float]:
-    """Appendix C: the standardised statistic, draws of its bound, the jump and the threshold."""
-    likelihood = Likelihood(markets, grids)
-    cell, null = likelihood.best_one_way()
-    restricted = likelihood.estimates(null)
-    baseline = daily_loglik(markets, likelihood.thresholds(cell), restricted)
-    search, gains, jumps = Search(likelihood), [], []
-    for j in range(len(grids[1])):
-        cell, maximum = search.best(j)
-        estimates = likelihood.estimates(maximum)
-        gains.append(daily_loglik(markets, likelihood.thresholds(cell), estimates) - baseline)
-        jumps.append(estimates.jumps[0])
-    centred = gains - np.mean(gains, axis=1, keepdims=True)
-    spread = np.linalg.norm(centred, axis=1).clip(1e-12)
-    standardised = np.sum(gains, axis=1) / spread
-    batches = np.diff(np.r_[0:draws:256, draws])
-    bound = [
-        (rng.standard_normal((size, len(baseline))) @ centred.T / spread).max(axis=1)
-        for size in batches
-    ]
-    j = int(np.argmax(standardised))
-    return float(standardised[j]), np.concatenate(bound), float(jumps[j]), float(grids[1][j])
+    def _note(self) -> str:
+        return self.meaning
 
 
 def threshold_test(
@@ -132,29 +63,50 @@ def threshold_test(
     source: Any,
     *,
     method: str = "bootstrap",
-    errors: str = "wild",
+    errors: str = "mirror",
+    crisis: Any = None,
+    exog: Any = None,
+    lags: int = LAGS,
+    scale: Any = None,
+    grid: Any = None,
     n_resamples: int = 199,
     rng: Seed = None,
 ) -> ThresholdTest:
     """Test that the target's loss does not jump when the source's crosses some threshold.
 
-    The model is that of `threshold_contagion`, and contagion in the other direction is allowed
-    under the null. The model's link between the shocks is a straight line, so a smooth bend in
-    it, such as stronger dependence in the lower tail, can be taken for a jump. So can a
-    correlation that is higher whenever the source is volatile.
+    The default holds its size however correlation moves, provided that joint gains are the mirror
+    image of joint losses. Any asymmetry sets it off: stronger dependence in the lower tail, or a
+    skewed common factor, does so in most samples of ten years. To tell a step from those, use
+    ``method="step"``. The other methods assume one correlation throughout, and reject far too
+    often if it rises with volatility.
 
     Parameters
     ----------
     target, source : Series or array
         At least 200 returns each. Series align on their index.
-    method : {"bootstrap", "hansen"}
-        The largest likelihood ratio for a positive jump over 20 thresholds, against bootstrap
-        draws; or the standardised ratio of the paper's Appendix C on the full grid, against a
-        bound that rejects very seldom and counts a jump of either sign.
-    errors : {"wild", "gaussian", "empirical"}
-        How the bootstrap makes shocks. ``"wild"`` keeps the source's, and gives a random sign to
-        the part of the target's that it does not explain. ``"gaussian"`` rejects too often
-        under fat tails. ``"empirical"`` resamples pairs: it allows a bend, and has little power.
+    method : {"bootstrap", "step", "hansen", "hansen-grid"}
+        ``"bootstrap"`` takes the largest likelihood ratio for a positive jump in the model of
+        `threshold_contagion`, which allows contagion in the other direction. ``"step"`` takes the
+        largest t ratio in a regression that lets the link bend and change; it needs more data.
+        ``"hansen"`` is the paper's Appendix C, which rejects very seldom and counts a jump of
+        either sign. ``"hansen-grid"`` is the bound in Hansen's own form, for fixed jumps of 0.1 to
+        1.6 standard deviations, and has far more power.
+    errors : {"mirror", "wild", "gaussian", "empirical"}
+        How the bootstrap makes shocks. ``"mirror"`` gives each day's pair one random sign.
+        ``"wild"`` keeps the source's, and gives a random sign to the part of the target's that it
+        does not explain. ``"gaussian"`` rejects too often under fat tails. ``"empirical"``
+        resamples pairs: it allows a fixed bend, and has little power.
+    crisis : boolean mask or list of (start, end), optional
+        For ``"step"``, days on which the link may differ. It may always vary with volatility.
+    exog, lags, scale
+        As in `threshold_contagion`, with the target first. To test a model of
+        `fit_threshold_model`, pass its two columns of y negated, its `exog`, ``lags=0`` and
+        ``scale=1``. The step test puts both markets' lags and `exog` in its one equation, and by
+        default takes volatilities from a Gaussian GARCH(1,1).
+    grid : pair of arrays, optional
+        The losses to try as thresholds of the target and of the source. By default the source has
+        20 that put 0.5% to 20% of days in crisis; 40 from 1% for ``"step"``; and the fit's whole
+        grid for ``"hansen"``.
     n_resamples : int
         Draws from the null distribution.
     rng : int or Generator, optional
@@ -171,27 +123,39 @@ def threshold_test(
     >>> cl.threshold_test(target, source, n_resamples=19, rng=0).pvalue
     0.05
     """
-    check_choice(method, "method", ("bootstrap", "hansen"))
+    check_choice(method, "method", NAMES)
     check_choice(errors, "errors", ERRORS)
-    n_resamples = check_integer(n_resamples, "n_resamples", 1)
+    if crisis is not None and method != "step":
+        raise ValueError("crisis is used only by method='step'. Choose that, or drop crisis.")
+    draws, generator = check_integer(n_resamples, "n_resamples", 1), np.random.default_rng(rng)
     sample = series_sample(target=target, source=source, min_rows=MIN_ROWS)
-    require_distinct(sample, "target and source")
-    markets, generator = devolatilise(sample.values), np.random.default_rng(rng)
-    grids = list(map(default_grid, markets.levels.T))
-    if method == "hansen":
-        statistic, null, jump, threshold = hansen_bound(markets, grids, n_resamples, generator)
+    inputs.require_distinct(sample, "target and source")
+    specification = read_specification(sample, exog, lags, scale)
+    grids = None if grid is None else inputs.read_grid(grid)
+    if grids is not None:
+        losses = -sample.values[specification.lags :]
+        inputs.require_both_regimes(losses, grids, pd.Index(sample.names), "grid")
+
+    if method == "step":
+        mask = None if crisis is None else crisis_mask(crisis, sample, thin=30)
+        source_grid = None if grids is None else grids[1]
+        found = step_test(sample.values, specification, mask, source_grid, draws, generator)
     else:
-        found = sup_lr(markets)
-        statistic, jump, threshold = found.statistic, found.jump, found.threshold
-        draws = (null_draw(markets, found, errors, generator) for _ in range(n_resamples))
-        null = np.array([sup_lr(resampled).statistic for resampled in draws])
+        markets = specification.markets(sample)
+        inputs.specific_columns(markets)  # refuses a model that is not identified
+        if method == "bootstrap":
+            found = bootstrap_test(markets, grids, errors, draws, generator)
+        elif method == "hansen":
+            grids = grids or list(map(inputs.default_grid, markets.levels.T))
+            found = hansen_bound(markets, grids, draws, generator)
+        else:
+            found = hansen_grid_bound(markets, search_grids(markets, grids), draws, generator)
     return ThresholdTest(
-        name="Standardised likelihood ratio"
-        if method == "hansen"
-        else f"Sup-LR test, {errors} bootstrap",
-        statistic=float(statistic),
-        pvalue=resampling_pvalue(statistic, null),
-        estimate=jump,
-        null_distribution=null,
-        threshold=threshold,
+        name=NAMES[method].format(errors=errors),
+        statistic=found.statistic,
+        pvalue=resampling_pvalue(found.statistic, found.null_distribution),
+        estimate=found.jump,
+        null_distribution=found.null_distribution,
+        threshold=found.threshold,
+        meaning=MEANINGS.get(errors if method == "bootstrap" else method, NOT_ONE_LINE),
     )

@@ -5,7 +5,7 @@ import comovelib as cl
 from comovelib.replication.massacci.extensions import TESTS, simulate_markets
 from comovelib.threshold.inputs import default_grid
 from comovelib.threshold.likelihood import Likelihood
-from comovelib.threshold.testing import coarse_grid, null_draw, sup_lr
+from comovelib.threshold.bootstrap import coarse_grid, null_draw, sup_lr
 
 
 def test_statistic_equals_fitting_every_threshold_in_full(rng):

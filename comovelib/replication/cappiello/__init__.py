@@ -6,7 +6,7 @@ from comovelib.replication.verdicts import Paper
 PAPER = Paper(
     key="cappiello",
     title="Cappiello et al.",
-    studies=[simulation.SIZE, simulation.POWER, simulation.BALANCED],
+    studies=simulation.STUDIES,
     empirical=empirical.tables,
     scorer=empirical.scorer,
 )

@@ -77,7 +77,7 @@ def _tables_3_and_5(prices: pd.DataFrame) -> Cells:
         control = volatile.reindex(returns.index, method="ffill", fill_value=False)
         for table, controls in (("3", None), ("5", control)):
             box = comovement_box(
-                returns[target], returns[source], crisis=WINDOWS, controls=controls
+                returns[target], returns[source], crisis=WINDOWS, controls=controls, balance=False
             )
             for dummy, (lower, upper) in product(box.coefficients.columns[1:], RANGES):
                 test: Any = box.test(lower, upper, dummy=dummy)

@@ -4,10 +4,13 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
+from scipy import signal
 
 from comovelib.box.comovement import comovement_box
 from comovelib.box.correlation import forbes_rigobon_test
+from comovelib.box.result import ComovementBox
 from comovelib.core.jit import AS_WRITTEN, kernel
+from comovelib.core.results import HypothesisTest
 from comovelib.data.returns import log_returns
 from comovelib.datasets import world_indices
 from comovelib.replication.cappiello.empirical import WINDOWS
@@ -16,6 +19,7 @@ from comovelib.replication.study import Study, grid
 
 DAYS = 2000
 BURST = 2.5
+WANDER = 0.98  # daily persistence of a drifting correlation
 LOWER_HALF = np.arange(1, 11) / 20
 
 # Number of crises, the length of each, and the correlation in tranquil times.
@@ -55,7 +59,7 @@ def real_paths(days: int | None = None) -> Paths:
 
 
 def simulate(
-    rng: np.random.Generator, world: str = "gradual", rise: float = 0.0
+    rng: np.random.Generator, world: str = "gradual", rise: float = 0.0, drift: float = 0.0
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Target, source and crisis mask.
 
@@ -64,6 +68,7 @@ def simulate(
     multiplies its intercept. In the "sudden" world a crisis instead multiplies the returns
     themselves and lowers their mean, from its first day to its last, which CAViaR cannot copy.
     The "real" world has the means, volatilities and crises of `real_paths`, and no `rise`.
+    With `drift`, the correlation wanders with that standard deviation, whatever the regime.
     """
     if world == "real":
         target, source = real_paths().draw(rng)
@@ -71,7 +76,11 @@ def simulate(
     crises, length, correlation = WORLDS[world]
     spacing = DAYS // crises
     crisis = np.abs(np.arange(DAYS) % spacing - (spacing - 1) / 2) < length / 2
-    shocks = student_pair(rng, correlation + rise * crisis, 6)
+    rho = correlation + rise * crisis
+    if drift:
+        steps = rng.standard_normal(DAYS) * np.r_[1, np.full(DAYS - 1, np.sqrt(1 - WANDER**2))]
+        rho = np.clip(rho + drift * signal.lfilter([1], [1, -WANDER], steps), -0.95, 0.95)
+    shocks = student_pair(rng, rho, 6)
 
     burst = np.where(crisis, BURST, 1.0)
     intercepts = 0.05 * (np.ones(DAYS) if world == "sudden" else burst)
@@ -92,7 +101,7 @@ def _with_volatility(shocks: np.ndarray, intercepts: np.ndarray) -> np.ndarray:
 
 def experiment(rng: np.random.Generator, world: str, rise: float = 0.0) -> dict[str, float]:
     target, source, crisis = simulate(rng, world, rise)
-    box = comovement_box(target, source, crisis=crisis, quantiles=LOWER_HALF)
+    box = comovement_box(target, source, crisis=crisis, quantiles=LOWER_HALF, balance=False)
     tests = {name: box.test(covariance=name) for name in ("two-step", "printed", "ols")}
     tests |= {
         "correlation": forbes_rigobon_test(target, source, crisis=crisis, adjust=False),
@@ -105,8 +114,8 @@ def experiment(rng: np.random.Generator, world: str, rise: float = 0.0) -> dict[
     return outcomes
 
 
-def balanced(rng: np.random.Generator, world: str) -> dict[str, float]:
-    target, source, crisis = simulate(rng, world)
+def balanced(rng: np.random.Generator, world: str, rise: float = 0.0) -> dict[str, float]:
+    target, source, crisis = simulate(rng, world, rise)
     test = comovement_box(target, source, crisis=crisis, quantiles=LOWER_HALF, balance=True).test()
     return {
         "balanced": test.pvalue < 0.05,
@@ -115,6 +124,35 @@ def balanced(rng: np.random.Generator, world: str) -> dict[str, float]:
     }
 
 
+def no_change_anywhere(box: ComovementBox) -> HypothesisTest:
+    """The joint test that the crisis changes nothing at any quantile."""
+    return box.wald_test(np.eye(box.coefficients.size)[1::2])
+
+
+def both_models(rng: np.random.Generator, world: str) -> dict[str, float]:
+    target, source, crisis = simulate(rng, world)
+    outcomes: dict[str, float] = {}
+    for name, balance in (("paper", False), ("balanced", True)):
+        box = comovement_box(target, source, crisis=crisis, balance=balance)
+        test = box.test(0.05, 0.5)
+        outcomes[name], outcomes[f"{name} estimate"] = test.pvalue < 0.05, test.estimate or 0.0
+        outcomes[f"{name} joint"] = no_change_anywhere(box).pvalue < 0.05
+    return outcomes
+
+
+def drifting(rng: np.random.Generator, world: str, drift: float) -> dict[str, bool]:
+    target, source, crisis = simulate(rng, world, drift=drift)
+    boxes = {
+        name: comovement_box(target, source, crisis=crisis, quantiles=LOWER_HALF, hac_lags=lags)
+        for name, lags in (("plain", 0), ("60 lags", 60), ("250 lags", 250))
+    }
+    return {name: box.test().pvalue < 0.05 for name, box in boxes.items()}
+
+
 SIZE = Study("cappiello-size", experiment, grid(world=list(WORLDS)), 2000)
 POWER = Study("cappiello-power", experiment, grid(world=["gradual"], rise=[0.1, 0.2, 0.3]), 500)
 BALANCED = Study("cappiello-balanced", balanced, grid(world=list(WORLDS)), 1000)
+BALANCED_POWER = Study("cappiello-balanced-power", balanced, POWER.designs, 500)
+MODELS = Study("cappiello-models", both_models, grid(world=["sudden", "real"]), 1000)
+DRIFT = Study("cappiello-drift", drifting, grid(world=["gradual"], drift=[0.0, 0.2]), 500)
+STUDIES = [SIZE, POWER, BALANCED, BALANCED_POWER, MODELS, DRIFT]

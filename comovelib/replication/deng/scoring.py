@@ -9,7 +9,7 @@ from comovelib.replication.verdicts import Score, computed, not_comparable, simu
 TRIED = {
     "3.1": "The stated design, with sigmas as standard deviations and EM started at the truth.",
     "3.2": "The stated design. For two states we also tried sigmas as variances, swapped "
-    "correlations, pairs within a state and all pairs; see the chapter.",
+    "correlations, pairs within a state, a split by state and all pairs; see the chapter.",
     "3.4-a": "Li's test as rebuilt from the thesis, which we take to have used 1,000 samples.",
 }
 

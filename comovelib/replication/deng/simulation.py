@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from comovelib.regimes.concordance import all_pairs_test, concordance, whole_cycles
+from comovelib.regimes.concordance import all_pairs_test, concordance, split_test, whole_cycles
 from comovelib.regimes.contrast import contrast, influence, long_run_variance
 from comovelib.regimes.em import refit
 from comovelib.regimes.model import Model, stationary
@@ -127,6 +127,7 @@ def readings(rng: np.random.Generator, corr: str, tran: int, vol: str) -> dict[s
         states = estimated_states(x, model)
         outcomes[name] = rejects(x, states, 2)
     outcomes["pairs within a state"] = rejects(x, states, 2, within=True)
+    outcomes["split by state"] = split_test(x[0], x[1], states, "kernel").pvalue < 0.05
     outcomes["all pairs"] = all_pairs_test(x[0], x[1], states == 1, states == 0).pvalue < 0.05
     return outcomes
 

@@ -6,7 +6,13 @@ from comovelib.replication.verdicts import Paper
 PAPER = Paper(
     key="massacci",
     title="Massacci",
-    studies=[simulation.TABLES, simulation.POWER_CURVES, extensions.SELECTION, extensions.TESTS],
+    studies=[
+        simulation.TABLES,
+        simulation.POWER_CURVES,
+        extensions.SELECTION,
+        extensions.TESTS,
+        extensions.ROBUST,
+    ],
     empirical=empirical.tables,
     scorer=empirical.scorer,
 )

@@ -2,13 +2,16 @@
 
 import numpy as np
 
-from comovelib.replication.massacci.simulation import THRESHOLDS, cfiml, simulate
+from comovelib.replication.massacci.simulation import ROOT, THRESHOLDS, cfiml, simulate
 from comovelib.replication.processes import garch
 from comovelib.replication.study import Study, grid
+from comovelib.threshold.bootstrap import ERRORS, coarse_grid, null_draw, sup_lr
+from comovelib.threshold.bound import hansen_bound, hansen_grid_bound
 from comovelib.threshold.exact import fit_exact
+from comovelib.threshold.fitting import fit_threshold_model
 from comovelib.threshold.model import Markets
 from comovelib.threshold.returns import devolatilise
-from comovelib.threshold.testing import ERRORS, coarse_grid, hansen_bound, null_draw, sup_lr
+from comovelib.threshold.testing import threshold_test
 
 SIZES = {"paper": (0.5, 0.2), "large": (1.5, 1.5)}
 DAYS, DRAWS = 1000, 19
@@ -35,14 +38,23 @@ def simulate_markets(rng: np.random.Generator, shocks: str, jump: float) -> Mark
 
     The target loses `jump` standard deviations more when the source falls by more than 1.5.
     "fat" shocks are bivariate Student-t with 5 degrees of freedom. "bent" ones are Gaussian, but
-    the target follows the source's falls with a slope of 0.8 and its rises with 0.4.
+    the target follows the source's falls with a slope of 0.8 and its rises with 0.4. In
+    "skewed" ones the target's own shock has a skewness of -1. In "moving" ones the correlation is
+    0.8 on the quarter of days when the source is most volatile, and 0.5 on the others.
     """
     source, noise = rng.standard_normal((2, DAYS))
     if shocks == "fat":
         source, noise = np.array([source, noise]) / np.sqrt(rng.chisquare(5, DAYS) / 3)
+    if shocks == "skewed":
+        noise = (4 - rng.gamma(4, size=DAYS)) / 2
     bend = 0.2 * (np.sqrt(2 / np.pi) - np.abs(source)) if shocks == "bent" else 0.0
     source_returns = garch(source[None], 0.08, 0.9)[0]
-    target = 0.6 * source + bend + 0.8 * noise - jump * (source_returns < -1.5)
+    link = 0.6 * source + bend + 0.8 * noise
+    if shocks == "moving":
+        volatility = source_returns / source
+        rho = np.where(volatility > np.quantile(volatility, 0.75), 0.8, 0.5)
+        link = rho * source + np.sqrt(1 - rho**2) * noise
+    target = link - jump * (source_returns < -1.5)
     standardised = np.array([target / target.std(), source])
     returns = garch(standardised, 0.08, 0.9)
     return devolatilise(returns.T, (returns / standardised).T)
@@ -59,9 +71,32 @@ def size_and_power(rng: np.random.Generator, shocks: str, jump: float) -> dict[s
     markets = simulate_markets(rng, shocks, jump)
     # Ten thresholds a market keep the study affordable; the public test searches the full grid.
     grids = [coarse_grid(levels)[::2] for levels in markets.levels.T]
-    statistic, bound, *_ = hansen_bound(markets, grids, 99, rng)
-    rejections = {errors: bootstrap_rejects(markets, errors, rng) for errors in ERRORS}
-    return {"hansen": bool(np.sum(bound >= statistic) < 5), **rejections}
+    bounds = {
+        "hansen": hansen_bound(markets, grids, 99, rng),
+        "hansen-grid": hansen_grid_bound(markets, grids, 99, rng),
+    }
+    step = threshold_test(*-markets.levels.T, method="step", scale=markets.scale, rng=rng)
+    return {
+        **{k: bool(np.sum(v.null_distribution >= v.statistic) < 5) for k, v in bounds.items()},
+        **{errors: bootstrap_rejects(markets, errors, rng) for errors in ERRORS},
+        "step": step.pvalue <= 0.05,
+    }
+
+
+def standard_errors(rng: np.random.Generator, df: float, days: int) -> dict[str, float]:
+    """The first jump, truly zero, with known thresholds, weak regressors and Student-t shocks."""
+    x = rng.standard_normal((days, 2))
+    shocks = rng.standard_normal((days, 2)) @ ROOT.T
+    if np.isfinite(df):
+        shocks /= np.sqrt(rng.chisquare(df, (days, 1)) / (df - 2))
+    outcomes: dict[str, float] = {}
+    for name, robust in (("usual", False), ("robust", True)):
+        fit = fit_threshold_model(
+            0.1 * x + shocks, tuple(x.T), thresholds=THRESHOLDS, robust=robust
+        )
+        estimate, std_error = fit.contagion[0], fit.contagion_std_errors[0]
+        outcomes |= {f"{name} size": abs(estimate) > 1.96 * std_error, f"{name} s.e.": std_error}
+    return {"estimate": estimate, **outcomes}
 
 
 SELECTION = Study(
@@ -73,7 +108,8 @@ SELECTION = Study(
 TESTS = Study(
     "massacci-tests",
     size_and_power,
-    grid(shocks=["gaussian", "fat", "bent"], jump=[0.0])
+    grid(shocks=["gaussian", "fat", "moving", "bent", "skewed"], jump=[0.0])
     + grid(shocks=["gaussian", "fat"], jump=[0.5]),
     400,
 )
+ROBUST = Study("massacci-robust", standard_errors, grid(df=[np.inf, 5], days=[1000, 2500]), 1000)

@@ -1,0 +1,86 @@
+"""Which days a test counts as volatile, and doubts about how they were chosen."""
+
+from typing import Any
+
+import numpy as np
+import scipy
+
+from comovelib.core.arguments import check_choice
+from comovelib.core.sample import Sample
+from comovelib.core.volatility import past_average, standardised
+from comovelib.core.warnings import FitWarning, warn
+from comovelib.regimes import em
+from comovelib.regimes.fitting import FITTED, check_fittable, warn_of_failure
+
+DECAY, VOLATILE_SHARE = 0.94, 0.25
+REMEDY = "Leave states at its default, or take them from dates."
+
+
+def from_the_past(states: Any) -> bool:
+    return states is None or (isinstance(states, str) and states == "past")
+
+
+def read_states(sample: Sample, states: Any) -> tuple[np.ndarray, np.ndarray]:
+    """The returns to score, one row a market, and each day's state."""
+    returns = np.ascontiguousarray(sample.values.T)
+    if from_the_past(states):
+        size = _size(returns)
+        level = past_average(size, DECAY, size.mean())
+        volatile = level > np.quantile(level, 1 - VOLATILE_SHARE)
+        return np.array([standardised(series) for series in returns]), volatile.astype(int)
+    path = _fitted(returns, sample, states) if isinstance(states, str) else _given(sample, states)
+    if len(np.unique(path)) > 2:
+        warn(
+            "With three or more states the test can reject too often, since days of the middle "
+            "ones leak into the comparison. Use two states.",
+            FitWarning,
+        )
+    return returns, path
+
+
+def _size(returns: np.ndarray) -> np.ndarray:
+    """The sum of the markets' squared returns, each in units of its overall variance."""
+    centred = returns - returns.mean(axis=1, keepdims=True)
+    return (centred**2 / centred.var(axis=1, keepdims=True)).sum(axis=0)
+
+
+def _fitted(returns: np.ndarray, sample: Sample, states: str) -> np.ndarray:
+    check_choice(states, "states", ("past", "fitted"))
+    check_fittable(returns, 2, list(sample.names))
+    run = em.fit(returns, 2, None, 2000, 1e-3, None)
+    warn_of_failure(run)
+    warn(
+        "States fitted to the pair depend on the returns that are then scored, so with fat tails "
+        f"the test can reject too often. {REMEDY}",
+        FitWarning,
+    )
+    return run.model.viterbi(returns)
+
+
+def _given(sample: Sample, states: Any) -> np.ndarray:
+    frame = sample.align(states, "states")
+    if frame.shape[1] != 1 or (frame % 1 != 0).any(axis=None):
+        raise ValueError("states must be one whole number a day, rising with volatility.")
+    path = frame.to_numpy()[:, 0]
+    marked = getattr(states, "attrs", {}).get(FITTED, False)
+    if marked or _chosen_by_the_day(path == path.max(), _size(sample.values.T)):
+        warn(
+            "These states seem to depend on each day's own returns. If they come from one of the "
+            "two markets, or from an index that moves with them, that raises comovement in the "
+            f"volatile state by itself, and the test can reject too often. {REMEDY}",
+            FitWarning,
+        )
+    return path
+
+
+def _chosen_by_the_day(volatile: np.ndarray, size: np.ndarray) -> bool:
+    """A sign test that spells begin and end with a large return, as fitted ones do.
+
+    A spell's first and last days are compared with their neighbours inside it. A spell of one day
+    is compared with the next day.
+    """
+    padded = np.r_[False, volatile, False]
+    first = np.flatnonzero((volatile & ~padded[:-2])[:-1])
+    last = np.flatnonzero(volatile & ~padded[2:] & padded[:-2])
+    larger = np.r_[size[first] > size[first + 1], size[last] > size[last - 1]]
+    return bool(scipy.special.bdtrc(larger.sum() - 1, len(larger), 0.5) < 0.01)

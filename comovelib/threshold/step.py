@@ -1,0 +1,84 @@
+"""A regression test for a step, in a link that may also bend and change over time."""
+
+import numpy as np
+import scipy
+
+from comovelib.core.volatility import garch_volatility
+from comovelib.threshold.maximum import Finding, normal_maxima
+from comovelib.threshold.returns import Specification, lagged
+
+THRESHOLDS = 40
+DECAY = 0.97  # of the weights on the surrounding days
+
+
+def _around(values: np.ndarray) -> np.ndarray:
+    """A weighted mean of the days before and after each day, without the day itself."""
+
+    def total(v: np.ndarray) -> np.ndarray:
+        before, after = scipy.signal.lfilter([0, DECAY], [1, -DECAY], [v, v[::-1]])
+        return before + after[::-1]
+
+    return total(values) / total(np.ones(len(values)))
+
+
+def _below(values: np.ndarray, *shares: float) -> list[np.ndarray]:
+    """Lines that bend at these quantiles."""
+    return [np.minimum(values - knot, 0) for knot in np.quantile(values, shares)]
+
+
+def _link(centred: np.ndarray, scale: np.ndarray, crisis: np.ndarray | None) -> list[np.ndarray]:
+    """Regressors for the target's standardised return that have no step in the source."""
+    (target, source), constant = (centred / scale).T, np.ones(len(scale))
+    # A link may be steady between standardised returns, or between raw ones.
+    raw = centred[:, 1] / scale[:, 0]
+    straight = [constant, 1 / scale[:, 0], source, raw]
+    moving = [v * _around(target * v) / _around(v * v) for v in (source, raw)]
+    bends = _below(source, 0.05, 0.25, 0.5, 0.75, 0.95)
+    bends += [line / scale[:, 0] for line in _below(centred[:, 1], 0.05, 0.5)]
+    turbulence = np.log(_around((centred**2 / centred.var(axis=0)).sum(axis=1)))
+    changing = [constant, source, raw, np.minimum(source, 0), *_below(source, 0.1)]
+    periods = [turbulence] if crisis is None else [turbulence, crisis]
+    return straight + moving + bends + [period * v for period in periods for v in changing]
+
+
+def step_test(
+    returns: np.ndarray,
+    specification: Specification,
+    crisis: np.ndarray | None,
+    grid: np.ndarray | None,
+    draws: int,
+    rng: np.random.Generator,
+) -> Finding:
+    """The largest robust t ratio for an extra loss in the target, over the source's thresholds."""
+    scale, lags = specification.scale, specification.lags
+    if scale is None:
+        scale = np.column_stack([garch_volatility(series) for series in returns.T])
+    centred = returns - returns.mean(axis=0)
+    target, source = (centred / scale).T
+    today = np.column_stack([*_link(centred, scale, crisis), *specification.exog])
+    controls = np.column_stack([today[lags:], lagged(target, lags), lagged(source, lags)])
+    basis = scipy.linalg.orth(controls / np.linalg.norm(controls, axis=0).clip(1e-150), 1e-9)
+
+    losses = -returns[lags:, 1]
+    if grid is None:
+        shares = np.geomspace(0.2, max(0.01, 10 / len(losses)), THRESHOLDS)
+        grid = np.quantile(losses, 1 - shares)
+    # What the controls leave of the target's loss, and of each threshold's crisis days.
+    rows = np.vstack([-target[lags:], losses > grid[:, None]])
+    rows -= rows @ basis @ basis.T
+    loss, dummies = rows[0], rows[1:]
+    usable = np.linalg.norm(dummies, axis=1) > 1e-6
+    if not usable.any():
+        raise ValueError(
+            "No threshold of source marks days that the regressors do not already single out. "
+            "Check for stale prices, or pass another grid."
+        )
+    dummies, grid = dummies[usable], grid[usable]
+
+    # A day of high leverage has a residual that is too small, and large losses are such days.
+    terms = dummies * loss / (1 - (basis**2).sum(axis=1)).clip(1e-6)
+    ratios = dummies @ loss / np.linalg.norm(terms, axis=1)
+    # Thresholds with no day between them tie, and rounding must not choose among them.
+    j = int(np.argmax(ratios >= ratios.max() - 1e-9))
+    jump = dummies[j] @ loss / (dummies[j] @ dummies[j])
+    return Finding(float(ratios[j]), normal_maxima(terms, draws, rng), float(jump), float(grid[j]))
