@@ -23,7 +23,7 @@ def box(pair):
     return cl.comovement_box(pair["a"], pair["b"], crisis=CRISIS, quantiles=LEVELS)
 
 
-@pytest.mark.parametrize("options", [{}, {"balance": True}, {"rearrange": True}])
+@pytest.mark.parametrize("options", [{}, {"balance": False}, {"rearrange": True}])
 def test_recovers_gaussian_probabilities_in_each_regime(rng, options):
     day = np.arange(30_000)
     crisis, control = day >= 20_000, day < 10_000
@@ -78,7 +78,7 @@ def test_balance_equalises_hit_rates_where_the_paper_warns(rng):
     y[crisis] -= 1
     with pytest.warns(cl.FitWarning, match="balance=True"):
         cl.comovement_box(y, x, crisis=crisis, quantiles=[0.1, 0.25], balance=False)
-    box = cl.comovement_box(y, x, crisis=crisis, quantiles=[0.1], balance=True)
+    box = cl.comovement_box(y, x, crisis=crisis, quantiles=[0.1])
     np.testing.assert_allclose(box.hit_rates, 0.1, atol=3.5 / crisis.sum())
 
 
@@ -95,11 +95,33 @@ def test_wald_test_of_one_restriction_is_the_squared_z_test(box):
         box.wald_test([weights, weights])
 
 
+def test_hac_errors_match_the_spread_when_comovement_drifts():
+    def experiment(rng):
+        y, x, crisis = simulate(rng, drift=0.25)
+        boxes = (
+            cl.comovement_box(y, x, crisis=crisis, quantiles=[0.3], hac_lags=lags)
+            for lags in (0, 250)
+        )
+        return [box.test().statistic for box in boxes]
+
+    plain, hac = cl.monte_carlo(experiment, 200, rng=0).std(axis=0)
+    assert plain > 1.3
+    assert hac == pytest.approx(1, abs=0.2)
+
+
+def test_stale_prices_warn_only_if_a_quantile_is_among_the_zeros(pair, rng):
+    stale = pair["a"].mask(rng.random(len(pair)) < 0.2, 0.0)
+    with pytest.warns(cl.DataWarning, match="returns of a are exactly zero"):
+        cl.comovement_box(stale, pair["b"], quantiles=[0.1, 0.5])
+    cl.comovement_box(stale, pair["b"], quantiles=[0.1, 0.3])
+
+
 def test_bad_arguments(pair, box):
     for options, message in [
         ({"quantiles": [0, 0.5]}, "quantiles"),
         ({"quantiles": []}, "quantiles"),
         ({"lag": -1}, "lag"),
+        ({"hac_lags": 5000}, "hac_lags"),
         ({"lag": 5000}, "lag"),
         ({"crisis": CRISIS, "controls": pair.index.year == 2011}, "collinear"),
     ]:

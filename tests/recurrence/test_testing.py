@@ -102,7 +102,8 @@ def test_direction_and_delay(rng, ax):
     target, source = delayed_extremes(rng)
     assert cl.recurrence_test(target, source, quantiles=(0.9, 0.9), min_lag=1).pvalue < 0.01
     x = rng.normal(size=5000)
-    test = cl.recurrence_test(np.roll(x, 1), x, min_lag=1, rng=0)
+    with pytest.warns(cl.DataWarning, match="closes earlier"):
+        test = cl.recurrence_test(np.roll(x, 1), x, min_lag=1, rng=0)
     assert test.delay == pytest.approx(1, abs=0.05)
     assert test.delay_by_chance == pytest.approx(10, abs=1)
     assert cl.recurrence_test(x, np.roll(x, 1), min_lag=1, rng=0).pvalue > 0.05

@@ -4,6 +4,7 @@ from scipy import signal, stats
 from statsmodels.stats.sandwich_covariance import S_hac_simple
 
 import comovelib as cl
+from comovelib.core.warnings import silenced
 from comovelib.regimes import contrast
 from comovelib.regimes.concordance import whole_cycles
 
@@ -21,15 +22,18 @@ def world(rng, rho_high, states=STATES):
     [(cl.concordance_test, {"states": STATES, "variance": v}) for v in contrast.VARIANCES]
     + [
         (cl.concordance_test, {}),
+        (cl.concordance_test, {"states": STATES, "pairs": "split"}),
+        (cl.state_correlation_test, {}),
         (cl.concordance_test, {"states": STATES, "pairs": "all"}),
         (cl.state_correlation_test, {"states": STATES}),
     ],
 )
 def test_size_and_power(test, options):
     def rate(rho, replications):
-        pvalues = cl.monte_carlo(
-            lambda rng: test(*world(rng, rho), **options).pvalue, replications, rng=0
-        )
+        with silenced():
+            pvalues = cl.monte_carlo(
+                lambda rng: test(*world(rng, rho), **options).pvalue, replications, rng=0
+            )
         return np.mean(pvalues < 0.05)
 
     assert 0.015 < rate(0.5, 250) < 0.095
@@ -51,6 +55,18 @@ def test_estimates_are_differences_of_tau_and_of_correlation(rng):
     assert cl.concordance_test(*world(rng, 0.8, long), states=long).estimate == pytest.approx(
         expected, abs=0.015
     )
+
+
+def test_split_pairs_measure_tau_within_states_that_have_no_persistence(rng):
+    states = rng.integers(2, size=200_000)
+    y, x = world(rng, 0.8, states)
+    within = 2 / np.pi * (np.arcsin(0.8) - np.arcsin(0.5))
+    with silenced():
+        split, blended = (
+            cl.concordance_test(y, x, states=states, pairs=p) for p in ("split", "consecutive")
+        )
+    assert split.estimate == pytest.approx(within, abs=3 * split.std_error)
+    assert blended.estimate == pytest.approx(within / 2, abs=3 * blended.std_error)
 
 
 def test_trimming_keeps_whole_cycles_and_spares_a_single_window(rng):
@@ -93,7 +109,7 @@ def test_refusals_and_warnings(rng):
         cl.concordance_test(y, x, states=np.zeros(1200))
     with pytest.raises(ValueError, match="whole number"):
         cl.concordance_test(y, x, states=x)
-    with pytest.warns(cl.FitWarning, match="reject too often"):
-        cl.concordance_test(y, x, pairs="all")
+    with pytest.raises(ValueError, match="states must be one of 'past', 'fitted'"):
+        cl.concordance_test(y, x, states="markov")
     with pytest.warns(cl.SmallSampleWarning):
         cl.concordance_test(y, x, states=np.arange(1200) % 100 == 50)

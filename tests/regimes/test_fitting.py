@@ -1,3 +1,5 @@
+import warnings
+
 import numpy as np
 import pytest
 from hmmlearn.hmm import GaussianHMM
@@ -80,6 +82,38 @@ class TestHardCases:
         assert np.isfinite(fit.loglik)
         assert np.isfinite(fit.comovement).all(axis=None)
         np.testing.assert_allclose(fit.smoothed.sum(axis=1), 1)
+
+
+def test_a_state_with_too_few_days_for_its_assets_warns_and_has_not_converged(rng):
+    def returns(days):
+        volatile = np.arange(days) // 125 % 3 == 1
+        shocks = rng.normal(size=(days, 100)) + 0.7 * rng.normal(size=(days, 1))
+        return shocks * (1 + 0.5 * volatile[:, None]), volatile
+
+    with pytest.warns(cl.SmallSampleWarning, match="days for 100 assets"):
+        assert not cl.fit_regimes(returns(750)[0], durations="geometric").converged
+    long, volatile = returns(2500)
+    fit = cl.fit_regimes(long, durations="geometric")
+    assert fit.converged
+    assert np.mean(fit.states == volatile) > 0.95
+
+
+@pytest.mark.parametrize("durations", ["gamma", "geometric"])
+def test_one_state_is_one_gaussian_and_wins_when_there_are_no_regimes(pair, durations, ax):
+    fit = cl.fit_regimes(pair, 1, durations=durations)
+    law = stats.multivariate_normal(pair.mean(), pair.cov(ddof=0))
+    assert fit.converged
+    assert fit.loglik == pytest.approx(law.logpdf(pair).sum())
+    assert fit.criteria["BIC"] == pytest.approx(5 * np.log(len(pair)) - 2 * fit.loglik)
+    with warnings.catch_warnings(action="ignore", category=cl.ComovementWarning):
+        assert fit.criteria["BIC"] < cl.fit_regimes(pair, 2, durations=durations).criteria["BIC"]
+    assert fit.comovement.at[0, "average"] == pytest.approx(pair.corr().iat[0, 1])
+    assert not fit.simulate(50, rng=0)[1].any()
+    assert (fit.matching_rates(2, rng=0) == 1).all(axis=None)
+    np.testing.assert_allclose(fit.squared_autocorrelation(2)["implied"], 0, atol=1e-12)
+    assert len(fit.plot(ax).lines) == 1
+    with pytest.raises(ValueError, match="nothing to compare"):
+        fit.bootstrap(10, rng=0).test()
 
 
 def test_refusals(stocks):

@@ -134,3 +134,13 @@ def test_warnings(rng):
         cl.fit_threshold_model(y, (x1, x2), grid=([1.2, 1.6, 2], [1, 1.5, 2]))
     with pytest.warns(cl.FitWarning, match="market 1 are not significant"):
         cl.fit_threshold_model(y, (x1, np.arange(len(y)) % 2), thresholds=C)
+
+
+def test_returns_take_further_regressors_and_their_own_lags_and_scale(pair, rng):
+    news = pair["a"].rename("news") * 0 + rng.normal(size=len(pair))
+    returns = pair.assign(a=pair["a"] - news)
+    with pytest.warns(cl.FitWarning, match="market 'b'"):
+        fit = cl.threshold_contagion(returns, thresholds=(2, 2), exog=(news, None), lags=1, scale=1)
+    assert list(fit.params["a"].index) == ["intercept", "lag 1", "news", "contagion"]
+    assert fit.params["a", "news"] == pytest.approx(1, abs=0.1)
+    assert list(fit.params["b"].index) == ["intercept", "lag 1", "contagion"]
