@@ -96,8 +96,8 @@ class ComovementBox(Result):
     def wald_test(self, restrictions: Any, values: Any = 0.0) -> HypothesisTest:
         """Wald test of linear restrictions on `coefficients` (corollary 2).
 
-        A test of many quantiles at once is less robust than `test`: it rejects too often with
-        ``balance=False`` and short crises, and with stale prices.
+        A test of many quantiles at once is less robust than `test`: with 19 quantiles and 150
+        crisis days its size is about 9%, and with stale prices it rejects far too often.
 
         Parameters
         ----------

@@ -31,7 +31,7 @@ def warn_of_false_delay(target: np.ndarray, source: np.ndarray, tail: float, lag
     if correlation > max(0.05, 3 / np.sqrt(pair.shape[1])):
         warn(
             f"Even on ordinary days, target follows source at lag {lag} (rank correlation "
-            f"{correlation:.2f}), as when it closes earlier. That alone makes the test reject. "
-            f"Use min_lag={lag + 1}, or prices taken at the same hour.",
+            f"{correlation:.2f}), as when it closes earlier. That alone can make the test "
+            f"reject. Use min_lag={lag + 1}, or prices taken at the same hour.",
             DataWarning,
         )
