@@ -117,9 +117,14 @@ class ComovementBox(Result):
         weights = weights.reshape(-1, size)
         if np.shape(values) not in [(), (len(weights),)] or not np.isfinite(values).all():
             raise ValueError("values must be one number, or one number a restriction.")
-        variance = weights @ self._covariances["two-step"] @ weights.T
-        if not np.isfinite(variance).all() or np.linalg.matrix_rank(variance) < len(weights):
+        if not np.isfinite(weights).all() or np.linalg.matrix_rank(weights) < len(weights):
             raise ValueError("restrictions must be finite and linearly independent. Drop repeats.")
+        variance = weights @ self._covariances["two-step"] @ weights.T
+        if np.linalg.matrix_rank(variance) < len(weights):
+            raise ValueError(
+                "Some of these restrictions have no sampling variance, as when a tail holds no "
+                "joint event. Leave out the most extreme quantiles, or use a longer sample."
+            )
         gap = weights @ self.coefficients.to_numpy().ravel() - np.asarray(values)
         return chi2_test("Wald test", gap, variance)
 

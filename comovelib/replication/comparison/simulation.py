@@ -38,15 +38,15 @@ NULL_IS_FALSE = {
 }
 
 
-def _dated_tests(target: np.ndarray, source: np.ndarray, crisis: np.ndarray) -> dict[str, bool]:
+def _dated_tests(target: np.ndarray, source: np.ndarray, crisis: np.ndarray) -> dict[str, float]:
     box = comovement_box(target, source, crisis=crisis, quantiles=LOWER_HALF)
     tests = {
         "correlation": forbes_rigobon_test(target, source, crisis=crisis, adjust=False),
         "Forbes-Rigobon": forbes_rigobon_test(target, source, crisis=crisis),
         "box": box.test(),
-        "box, joint": no_change_anywhere(box),
     }
-    return {name: test.pvalue <= 0.05 for name, test in tests.items()}
+    joint = _unless_refused(lambda: no_change_anywhere(box).pvalue <= 0.05)
+    return {**{name: test.pvalue <= 0.05 for name, test in tests.items()}, "box, joint": joint}
 
 
 def _unless_refused(rejects: Callable[[], bool]) -> float:
@@ -57,7 +57,7 @@ def _unless_refused(rejects: Callable[[], bool]) -> float:
         return np.nan
 
 
-def experiment(rng: np.random.Generator, world: str, days: int) -> dict[str, bool]:
+def experiment(rng: np.random.Generator, world: str, days: int) -> dict[str, float]:
     """The defaults, but for the mirror test's slow volatilities, which `bootstraps` keeps."""
     (target, source), crisis = simulate(rng, world, days), crisis_in(world, days)
     scale = np.column_stack([garch_volatility(target), garch_volatility(source)])
@@ -84,7 +84,7 @@ def bootstraps(rng: np.random.Generator, world: str) -> dict[str, bool]:
     return {name: bootstrap_rejects(markets, name, rng) for name in ("mirror", "wild", "empirical")}
 
 
-def misdated(rng: np.random.Generator, late: float) -> dict[str, bool]:
+def misdated(rng: np.random.Generator, late: float) -> dict[str, float]:
     return _dated_tests(*simulate(rng, "correlation rise", 2500), crisis_days(2500, late))
 
 
