@@ -9,7 +9,7 @@ export PATH := $(CURDIR)/$(BIN):$(PATH)
 # The matrices are small, so BLAS threads only get in each other's way on a busy machine.
 export OPENBLAS_NUM_THREADS ?= 1
 
-.PHONY: book test setup lint lab refresh bench reproduce students check-site check-package pins clean
+.PHONY: book test setup lint lab refresh bench reproduce scorecard students check-site check-package pins clean
 
 book: $(READY)  ## Execute every chapter and build _build/html
 	$(BIN)/jupyter-book build . -W -n --keep-going --all
@@ -46,6 +46,9 @@ bench: $(READY)  ## Time each method beside its baseline; ONLY=box picks one
 reproduce: $(READY)  ## Recompute the stored tables in full; ONLY=cappiello picks one paper
 	$(BIN)/python scripts/compile_kernels.py
 	$(BIN)/python -m comovelib.replication $(ONLY)
+
+scorecard: $(READY)  ## Score one paper on your own prices: PAPER=deng PRICES=folder
+	$(BIN)/python -m comovelib.replication $(PAPER) --prices "$(PRICES)"
 
 students: $(READY)  ## Write the chapters without solutions to _build/students
 	$(BIN)/python scripts/student_notebooks.py _build/students

@@ -70,6 +70,12 @@ def check_page(page: Page, url: str) -> Iterator[str]:
         if not (hidden and code.is_visible()):
             yield "a solution does not unfold"
 
+    for box in page.locator(".scorecard-rows").all():
+        box.locator("select").select_option("agrees")
+        box.locator("input").fill("2.2 djia4 p11")
+        if box.locator("tbody tr").count() != 1:
+            yield "the scorecard's search does not find its row"
+
     page.set_viewport_size({"width": 375, "height": 700})
     page.evaluate("document.querySelectorAll('article details').forEach(e => e.open = true)")
     page.wait_for_timeout(400)  # the sidebars slide away

@@ -7,6 +7,8 @@ from pathlib import Path
 import nbformat
 from nbclient import NotebookClient
 
+from comovelib.replication.scorecard import export, scorecard
+
 
 def refresh(path: Path) -> None:
     notebook = nbformat.read(path, as_version=4)
@@ -23,6 +25,9 @@ def refresh(path: Path) -> None:
         if "front-page" in cell.metadata.get("tags", []):
             picture = base64.b64decode(cell.outputs[0].data["image/png"])
             (path.parent / "_static" / "which-test.png").write_bytes(picture)
+    if path.stem == "scorecard":
+        rows = path.parent / "_static" / "scorecard.csv"
+        export(scorecard()).to_csv(rows, index=False, lineterminator="\n")
 
 
 if __name__ == "__main__":

@@ -15,6 +15,7 @@ FUNCTIONS = {
     for name in module.__all__
     if inspect.isfunction(getattr(module, name))
 }
+del FUNCTIONS["fetch_qrmdata"]  # its example would use the network; see data/test_qrmdata.py
 
 
 @pytest.mark.parametrize("name", FUNCTIONS)

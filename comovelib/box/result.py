@@ -97,7 +97,8 @@ class ComovementBox(Result):
         """Wald test of linear restrictions on `coefficients` (corollary 2).
 
         A test of many quantiles at once is less robust than `test`: with 19 quantiles and 150
-        crisis days its size is about 9%, and with stale prices it rejects far too often.
+        crisis days its size is about 9%, and with stale prices it rejects far too often. In a
+        short crisis the standard error of one outer quantile can also be far too large.
 
         Parameters
         ----------

@@ -23,7 +23,7 @@ def warn_of_false_delay(target: np.ndarray, source: np.ndarray, tail: float, lag
             return
     # A clock delays all news, where an echo of crashes leaves the source's ordinary days alone.
     earlier = _ranks(source[:-lag])
-    ordinary = np.abs(earlier / len(earlier) - 0.5) < 0.5 - min(tail, 0.25)
+    ordinary = np.abs(earlier / len(earlier) - 0.5) < 0.5 - tail
     pair = np.array([_ranks(target[lag:]), earlier])[:, ordinary]
     if pair.shape[1] < 20 or not np.ptp(pair, axis=1).all():
         return

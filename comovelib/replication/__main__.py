@@ -1,4 +1,4 @@
-"""The command behind ``make reproduce``."""
+"""Recompute the stored tables, or score one paper on your own prices."""
 
 import argparse
 from contextlib import ExitStack
@@ -6,6 +6,7 @@ from pathlib import Path
 
 from joblib import parallel_config
 
+from comovelib.replication.own_prices import score_folder
 from comovelib.replication.reproduce import reproduce
 from comovelib.replication.scorecard import PAPERS, STUDIES
 from comovelib.replication.study import Study
@@ -21,7 +22,17 @@ def main() -> None:
     parser.add_argument("--jobs", type=int, default=-1, help="workers; by default one a core")
     parser.add_argument("--checkpoints", type=Path, default=Path("_build/reproduce"))
     parser.add_argument("--scheduler", help="address of a Dask scheduler to use instead")
+    parser.add_argument("--prices", type=Path, help="a folder of price files to score one paper on")
     options = parser.parse_args()
+    if options.prices is not None:
+        if len(options.only) != 1 or options.only[0] not in PAPERS:
+            parser.error(f"--prices needs one paper: {', '.join(PAPERS)}")
+        paper = PAPERS[options.only[0]]
+        try:
+            score_folder(paper, options.prices, Path(f"_build/{paper.key}-scorecard.csv"))
+        except ValueError as error:
+            parser.exit(1, f"{error}\n")
+        return
     for start in options.only:
         if not any(name.startswith(start) for name in jobs):
             parser.error(f"no stored table begins with {start!r}; there are {', '.join(jobs)}")

@@ -62,10 +62,18 @@ def reproduce_study(study: Study, checkpoints: Path, n_jobs: int | None) -> None
 
 
 def reproduce_empirical(paper: Paper) -> None:
-    with silenced():
-        rows = [(*key, value) for key, value in paper.empirical().items()]
-    table = pd.DataFrame(rows, columns=["table", "cell", "value"])
-    write_table(table, stored_path(f"{paper.key}-empirical"))
+    """Nothing is downloaded. Where prices are missing, the stored figures stay."""
+    for source in paper.sources:
+        name = f"{paper.key}-{source.name}"
+        if source.is_here():
+            with silenced():
+                write_table(paper.figures(source).to_frame(), stored_path(name))
+        else:
+            print(
+                f"Kept the stored rows of {name}, whose prices are not here. To recompute them, "
+                f"first call comovelib.datasets.fetch_qrmdata for {', '.join(source.files)}.",
+                flush=True,
+            )
 
 
 def reproduce(jobs: list[Paper | Study], checkpoints: Path, n_jobs: int | None = None) -> None:

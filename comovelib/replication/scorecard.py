@@ -6,6 +6,7 @@ import pandas as pd
 
 from comovelib.replication import cappiello, deng, escanciano_hualde, massacci, tan_sen_chaudhuri
 from comovelib.replication.comparison import simulation as comparison
+from comovelib.replication.figures import Figures
 from comovelib.replication.storage import published, read_stored, with_fields
 
 PAPERS = {
@@ -18,13 +19,20 @@ STUDIES = {
 }
 
 
-def stored_empirical(key: str) -> dict[tuple[str, str], float]:
-    return read_stored(f"{key}-empirical").set_index(["table", "cell"])["value"].to_dict()
+COUNTED = ["same_sign", "same_decision", "within_error"]
 
 
-def scores(key: str, table: str | None = None) -> pd.DataFrame:
-    """One paper's rows. With `table`, only that table's, and a column for each cell field."""
-    score = PAPERS[key].scorer(stored_empirical(key))
+def stored_empirical(key: str) -> Figures:
+    """For each cell, the stored figure whose prices are nearest to the paper's."""
+    return Figures.from_frames(read_stored(f"{key}-{s.name}") for s in PAPERS[key].sources)
+
+
+def scores(key: str, table: str | None = None, figures: Figures | None = None) -> pd.DataFrame:
+    """One paper's rows. With `table`, only that table's, and a column for each cell field.
+
+    `figures` take the place of the stored empirical ones.
+    """
+    score = PAPERS[key].scorer(stored_empirical(key) if figures is None else figures)
     parts = []
     for name, part in published(key).groupby("table", sort=False):
         if table in (None, name):
@@ -32,7 +40,7 @@ def scores(key: str, table: str | None = None) -> pd.DataFrame:
             ours = pd.DataFrame([asdict(score(row)) for row in rows.itertuples()], index=rows.index)
             kept = part if table is None else rows
             kept = kept.rename(columns={"value": "published", "note": "reading"})
-            parts.append(kept.join(ours))
+            parts.append(kept.join(ours.astype(dict.fromkeys(COUNTED, float))))
     return pd.concat(parts)
 
 
@@ -40,3 +48,22 @@ def scorecard() -> pd.DataFrame:
     """All the papers' rows."""
     parts = [scores(key).assign(paper=paper.title) for key, paper in PAPERS.items()]
     return pd.concat(parts, ignore_index=True)
+
+
+def export(rows: pd.DataFrame) -> pd.DataFrame:
+    """Scored rows as text for a reader, with our figure to one more digit than was printed."""
+
+    def digits(value: float, printed: str) -> str:
+        places = max(len(printed.partition(".")[2]) + 1, 3 * (abs(value) < 1)) if value % 1 else 0
+        return "" if pd.isna(value) else f"{value:z.{places}f}"
+
+    return pd.DataFrame(
+        {
+            **rows[["paper", "table", "cell"]],
+            "published": rows["printed"],
+            "ours": list(map(digits, rows["ours"], rows["printed"])),
+            "s.e.": list(map(digits, rows["std_error"], rows["printed"])),
+            "verdict": rows["verdict"],
+            "note": (rows["note"] + " " + rows["reading"]).str.strip(),
+        }
+    )

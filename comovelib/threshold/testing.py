@@ -28,8 +28,8 @@ NOT_ONE_LINE = (
     "skewness and a correlation that rises with volatility; method='step' allows for those."
 )
 MEANINGS = {
-    "mirror": "A rejection means that losses are passed on more strongly than gains. A step does "
-    "that, and so do a smooth bend and skewness; method='step' allows for those.",
+    "mirror": "A rejection means that joint losses are not the mirror image of joint gains. A step "
+    "does that, and so do a smooth bend and skewness; method='step' allows for those.",
     "step": "A rejection means that the target loses more beyond the threshold than a link that "
     "bends, and changes with volatility, would imply. It does not show which market moved first.",
 }

@@ -5,8 +5,9 @@ import re
 from pathlib import Path
 
 import nbformat
+import pandas as pd
 
-from comovelib.replication.scorecard import scorecard
+from comovelib.replication.scorecard import export, scorecard
 
 ROOT = Path(__file__).parents[2]
 README = (ROOT / "README.md").read_text()
@@ -19,9 +20,23 @@ def test_picture_is_chapter_sixs():
     assert (ROOT / "book" / "_static" / "which-test.png").read_bytes() == stored
 
 
-def test_readme_has_the_scorecards_totals():
-    for verdict, total in scorecard()["verdict"].value_counts().items():
-        assert f"| {verdict} | {total:,} |" in README
+def test_readme_has_the_scorecards_claims():
+    page = nbformat.read(ROOT / "book" / "scorecard.ipynb", 4).cells[0].source
+    claims = re.findall(r"^(\|.*\|) \[.*$", page, re.MULTILINE)
+    assert len(claims) >= 15
+    assert "\n".join(claims) in README
+
+
+def test_the_scorecards_file_is_current():
+    stored = pd.read_csv(ROOT / "book" / "_static" / "scorecard.csv", dtype=str, na_filter=False)
+    assert stored.to_numpy().tolist() == export(scorecard()).to_numpy().tolist()
+
+
+def test_the_scorecard_links_every_table():
+    page = "".join(c.source for c in nbformat.read(ROOT / "book" / "scorecard.ipynb", 4).cells)
+    for paper, tables in scorecard().groupby("paper")["table"]:
+        line = re.search(rf"^- \*\*{paper}:.*", page, re.MULTILINE)[0]
+        assert set(re.findall(r"\[(.*?)\]", line)) == set(tables)
 
 
 def test_readme_example_runs(capsys):

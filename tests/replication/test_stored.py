@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from comovelib.core.warnings import silenced
-from comovelib.replication.scorecard import PAPERS, STUDIES, scores, stored_empirical
-from comovelib.replication.storage import cell_name, published
+from comovelib.replication.scorecard import PAPERS, STUDIES, scores
+from comovelib.replication.storage import cell_name, published, read_stored
 from comovelib.replication.verdicts import VERDICTS
 
 
@@ -18,13 +18,51 @@ def test_study_is_complete_and_a_sample_recomputes(study, rng):
         assert study.agrees(study.designs[position])
 
 
+def assert_stored(figures, name):
+    now = figures.to_frame().set_index(["table", "cell"])
+    stored = read_stored(name).fillna({"stand_in": ""}).set_index(["table", "cell"])
+    np.testing.assert_allclose(now["value"], stored.loc[now.index, "value"], rtol=2e-3, atol=1e-4)
+    return now, stored
+
+
 @pytest.mark.parametrize("key", PAPERS)
 def test_empirical_tables_recompute(key):
     with silenced():
-        now = PAPERS[key].empirical()
-    stored = stored_empirical(key)
-    assert list(now) == list(stored)
-    np.testing.assert_allclose(list(now.values()), list(stored.values()), rtol=2e-3, atol=1e-4)
+        figures = PAPERS[key].figures(PAPERS[key].sources[0])
+    now, stored = assert_stored(figures, f"{key}-empirical")
+    assert list(now["stand_in"].items()) == list(stored["stand_in"].items())
+
+
+@pytest.mark.parametrize(
+    ("key", "columns"),
+    [
+        ("deng", ["IBM", "CVX", "MMM", "BA"]),
+        ("escanciano-hualde", ["SP500", "FTSE"]),
+        ("massacci", slice(None)),
+    ],
+)
+def test_rows_from_qrmdata_recompute(key, columns):
+    source = PAPERS[key].sources[1]
+    if not source.is_here():
+        pytest.skip("qrmdata has not been downloaded")
+    prices = source.prices().loc[:, columns]
+    with silenced():
+        figures = PAPERS[key].empirical(prices.loc["2007":"2010"] if key == "deng" else prices)
+    if key == "deng":  # those years hold only a part of the longer samples
+        for cell in figures.stand_ins:
+            del figures[cell]
+    assert len(assert_stored(figures, f"{key}-qrmdata")[0]) > 70
+
+
+def test_dengs_table_3_repeats_the_dow_row_of_its_table_2():
+    printed = published("deng").set_index("cell")["value"]
+    for k, pair in [(2, "IBM/MMM"), (5, "CVX/BA"), (6, "MMM/BA")]:
+        low, high = (
+            printed[f"data=djia4_2007_2010;term={state}{k};stat=estimate"]
+            for state in ("low", "high")
+        )
+        gap = printed[f"m=2;data=djia4_2007_2010;pair={pair};stat=corr_diff"]
+        assert low - high == pytest.approx(gap, abs=0.0015)
 
 
 @pytest.mark.parametrize("key", PAPERS)
@@ -33,5 +71,6 @@ def test_every_published_number_has_one_verdict_and_a_reason(key):
     assert len(table) == len(published(key))
     assert not table.duplicated(["table", "cell"]).any()
     assert table["verdict"].isin(VERDICTS).all()
-    assert (table.loc[table["verdict"] != "matches", "note"] != "").all()
-    assert table.loc[table["verdict"] != "not comparable", "ours"].notna().all()
+    assert (table.loc[~table["verdict"].isin(["matches", "agrees"]), "note"] != "").all()
+    assert table.loc[~table["verdict"].isin(["no data", "not comparable"]), "ours"].notna().all()
+    assert table.loc[table["verdict"] == "no data", "ours"].isna().all()

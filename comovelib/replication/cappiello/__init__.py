@@ -9,4 +9,6 @@ PAPER = Paper(
     studies=simulation.STUDIES,
     empirical=empirical.tables,
     scorer=empirical.scorer,
+    series=empirical.SERIES,
+    sources=empirical.SOURCES,
 )

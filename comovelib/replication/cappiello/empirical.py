@@ -1,4 +1,4 @@
-"""Tables 1, 2, 3 and 5 on the shipped indices, and Table 4 from the published Table 1."""
+"""Tables 1, 2, 3 and 5 from prices, and Table 4 from the published Table 1."""
 
 from collections.abc import Callable, Iterator
 from itertools import combinations, product
@@ -14,11 +14,14 @@ from comovelib.box.controls import ewma_dummy
 from comovelib.box.correlation import adjusted_correlation, table_4_statistic
 from comovelib.data.returns import log_returns
 from comovelib.datasets import world_indices
+from comovelib.replication.figures import Figures, Source, present, shortfall
 from comovelib.replication.storage import cell_name, published
-from comovelib.replication.verdicts import Score, computed, not_comparable, stand_in
+from comovelib.replication.verdicts import Score, computed, not_comparable, observed
 
-MARKETS = ["mexico", "brazil", "argentina", "chile"]
-END = "2012-09-03"
+SERIES = MARKETS = ["mexico", "brazil", "argentina", "chile"]
+START, END = "1987-12-31", "2012-09-03"
+SOURCES = [Source(world_indices, stand_in="National indices for MSCI's.")]
+EARLIER = [("1994-11-01", "1995-03-31"), ("1997-06-02", "1997-12-31"), ("1998-08-03", "1998-12-31")]
 # The paper's windows that fall after 1999, where the shipped data begin.
 WINDOWS = [
     ("2001-03-26", "2001-05-15"),
@@ -28,16 +31,19 @@ WINDOWS = [
 ]
 RANGES = [(0.05, 0.5), (0.5, 0.95), (0.05, 0.25), (0.25, 0.5), (0.5, 0.75), (0.75, 0.95)]
 
-Cells = Iterator[tuple[str, dict[str, Any], float]]
+CRISES = EARLIER + WINDOWS
+
+# A table, a cell's fields, its value, and the markets that it rests on.
+Cells = Iterator[tuple[str, dict[str, Any], float, list[str]]]
 
 
 def _regimes(returns: Any) -> dict[str, Any]:
-    crisis = np.any([(returns.index >= a) & (returns.index <= b) for a, b in WINDOWS], axis=0)
+    crisis = np.any([(returns.index >= a) & (returns.index <= b) for a, b in CRISES], axis=0)
     return {"all": returns, "tranquil": returns[~crisis], "crisis": returns[crisis]}
 
 
 def _table_1(prices: pd.DataFrame) -> Cells:
-    for market in MARKETS:
+    for market in prices:
         returns = log_returns(prices[market])
         summary = {
             "mean": returns.mean(),
@@ -49,50 +55,56 @@ def _table_1(prices: pd.DataFrame) -> Cells:
             "Jarque-Bera": stats.jarque_bera(returns).statistic,
         }
         for stat, value in summary.items():
-            yield "1", {"days": "all", "of": market, "stat": stat}, value
+            yield "1", {"days": "all", "of": market, "stat": stat}, value, [market]
         for days, part in _regimes(returns).items():
-            yield "1", {"days": days, "of": market, "stat": "sd"}, part.std()
-            yield "1", {"days": days, "of": market, "stat": "n"}, len(part)
-    for pair in combinations(MARKETS, 2):
+            yield "1", {"days": days, "of": market, "stat": "sd"}, part.std(), [market]
+            yield "1", {"days": days, "of": market, "stat": "n"}, len(part), [market]
+    for pair in combinations(prices, 2):
         for days, part in _regimes(log_returns(prices[list(pair)])).items():
             fields = {"days": days, "of": "-".join(pair)}
-            yield "1", {**fields, "stat": "correlation"}, part.corr().iloc[0, 1]
-            yield "1", {**fields, "stat": "n"}, len(part)
+            yield "1", {**fields, "stat": "correlation"}, part.corr().iloc[0, 1], list(pair)
+            yield "1", {**fields, "stat": "n"}, len(part), list(pair)
 
 
 def _table_2(prices: pd.DataFrame) -> Cells:
+    if not {"brazil", "argentina"} <= set(prices):
+        return
     returns = log_returns(prices[["brazil", "argentina"]])
     for market, quantile in product(returns, (0.1, 0.25, 0.75, 0.9)):
         fit = fit_caviar(returns[market], quantile)
         for parameter in fit.params.index:
             fields = {"market": market, "quantile": quantile, "parameter": parameter}
-            yield "2", {**fields, "stat": "estimate"}, fit.params[parameter]
-            yield "2", {**fields, "stat": "se"}, fit.std_errors[parameter]
+            yield "2", {**fields, "stat": "estimate"}, fit.params[parameter], list(returns)
+            yield "2", {**fields, "stat": "se"}, fit.std_errors[parameter], list(returns)
 
 
 def _tables_3_and_5(prices: pd.DataFrame) -> Cells:
-    volatile = ewma_dummy(log_returns(prices[["brazil", "argentina"]]))
-    for source, target in combinations(MARKETS, 2):
+    volatile = None
+    if {"brazil", "argentina"} <= set(prices):
+        volatile = ewma_dummy(log_returns(prices[["brazil", "argentina"]]))
+    for source, target in combinations(prices, 2):
         returns = log_returns(prices[[source, target]])
-        control = volatile.reindex(returns.index, method="ffill", fill_value=False)
-        for table, controls in (("3", None), ("5", control)):
+        controlled = {"3": None}
+        if volatile is not None:
+            controlled["5"] = volatile.reindex(returns.index, method="ffill", fill_value=False)
+        for table, controls in controlled.items():
             box = comovement_box(
-                returns[target], returns[source], crisis=WINDOWS, controls=controls, balance=False
+                returns[target], returns[source], crisis=CRISES, controls=controls, balance=False
             )
             for dummy, (lower, upper) in product(box.coefficients.columns[1:], RANGES):
                 test: Any = box.test(lower, upper, dummy=dummy)
                 fields = {"pair": f"{source}-{target}", "dummy": dummy, "range": f"{lower}-{upper}"}
-                yield table, {**fields, "stat": "estimate"}, test.estimate
-                yield table, {**fields, "stat": "se"}, test.std_error
+                yield table, {**fields, "stat": "estimate"}, test.estimate, list(returns)
+                yield table, {**fields, "stat": "se"}, test.std_error, list(returns)
 
 
-def tables() -> dict[tuple[str, str], float]:
-    prices = world_indices().loc[:END]
-    return {
-        (table, cell_name(**fields)): float(value)
-        for cells in (_table_1, _table_2, _tables_3_and_5)
-        for table, fields, value in cells(prices)
-    }
+def tables(prices: pd.DataFrame | None = None) -> Figures:
+    prices = SOURCES[0].prices() if prices is None else prices
+    prices, figures = prices.loc[START:END, present(prices, MARKETS, START, END)], Figures()
+    for cells in (_table_1, _table_2, _tables_3_and_5):
+        for table, fields, value, markets in cells(prices):
+            figures.add(table, fields, value, shortfall(prices, markets, START, END))
+    return figures
 
 
 def _table_4(row: Any, printed: pd.Series) -> Score:
@@ -116,13 +128,16 @@ def _table_4(row: Any, printed: pd.Series) -> Score:
     return computed(row, ours, "Recomputed from the published Table 1.", rounding)
 
 
-def scorer(ours: dict[tuple[str, str], float]) -> Callable[[Any], Score]:
-    table_1 = published("cappiello").query("table == '1'").set_index("cell")["value"]
+def scorer(ours: Figures) -> Callable[[Any], Score]:
+    printed = published("cappiello").set_index(["table", "cell"])["value"]
+    table_1 = printed["1"]
 
     def score(row: Any) -> Score:
+        if row.stat == "estimate":
+            error = row.table, row.cell.replace("stat=estimate", "stat=se")
+            return observed(row, ours, "signed", (printed[error], ours.get(error, np.nan)))
         if row.table != "4":
-            why = "National indices from 2000 to 2012, for MSCI indices from 1988 to 2012."
-            return stand_in(ours[row.table, row.cell], why)
+            return observed(row, ours, "share" if row.stat.endswith("correlation") else "other")
         if row.stat == "full":
             return not_comparable("An input to the table, repeated from Table 1.")
         return _table_4(row, table_1)

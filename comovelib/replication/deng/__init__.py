@@ -9,4 +9,6 @@ PAPER = Paper(
     studies=[simulation.SIZE, simulation.POWER, simulation.READINGS, simulation.STATE_FREE],
     empirical=empirical.tables,
     scorer=scoring.scorer,
+    series=empirical.SERIES,
+    sources=empirical.SOURCES,
 )

@@ -1,144 +1,188 @@
-"""The thesis's empirical tables, on the groups that the shipped data can form."""
+"""The thesis's empirical tables, on as much of each group as the prices hold."""
 
 from collections.abc import Iterator
-from itertools import combinations, product
+from itertools import chain, combinations
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from scipy import stats
 
 from comovelib.data.returns import log_returns
-from comovelib.datasets import us_stocks, world_indices
+from comovelib.datasets import fetch_qrmdata, us_stocks, world_indices
 from comovelib.regimes.concordance import (
+    concordance,
     concordance_test,
     state_correlation_test,
     tail_asymmetry_test,
+    whole_cycles,
 )
+from comovelib.regimes.contrast import long_run_variance
 from comovelib.regimes.fitting import fit_regimes
-from comovelib.replication.storage import cell_name, published, with_fields
+from comovelib.replication.figures import Figures, Source, present, qrmdata_indices, shortfall
+from comovelib.replication.storage import published, with_fields
 
-DOW = ["GE", "HD", "JNJ", "JPM", "KO", "MRK", "MSFT", "PG", "WMT", "XOM"]
-# Our stand-in for each of the thesis's groups. Its name ends in the sample's years.
+ROWS = with_fields(published("deng")).dropna(subset="data")
+# The stocks of each group are those of Appendix C. Its name ends in the sample's years.
 GROUPS = {
-    "fin4": ["JPM", "BAC"],
-    "fin10": ["JPM", "BAC"],
-    "djia4": ["MSFT", "CVX", "PG", "GE"],
-    "dji10": DOW,
-    "energy10": ["XOM", "CVX", "RRC"],
-    "health10": ["JNJ", "PFE", "MRK", "UNH", "LLY"],
+    **ROWS.dropna(subset="ticker").groupby("data", sort=False)["ticker"].unique().map(list),
+    "indices_1998_2012": ["SP500", "FTSE", "DAX", "NKY"],
 }
-THESIS_NAMES = {
-    "MSFT": "IBM",
-    "PG": "MMM",
-    "GE": "BA",
-    "us": "SP500",
-    "germany": "DAX",
-    "japan": "NKY",
-}
+SERIES = list(dict.fromkeys(chain.from_iterable(GROUPS.values())))
 MEASURES = {"top": "Cm", "spread": "Cm_diff", "average": "Cm_avg"}
 STATES = {2: ["low", "high"], 3: ["low", "mid", "high"], 4: ["low", "2", "3", "high"]}
 
 Cells = Iterator[tuple[str, dict[str, Any], float]]
 
 
-def group_returns(data: str) -> pd.DataFrame:
+def _shipped() -> pd.DataFrame:
+    indices = world_indices()[["germany", "japan"]].set_axis(["DAX", "NKY"], axis=1)
+    return us_stocks().join(indices)
+
+
+def _qrmdata() -> pd.DataFrame:
+    german = fetch_qrmdata("EURSTX_const")[[f"{name}.DE" for name in GROUPS["dax4_2007_2010"]]]
+    parts = [
+        fetch_qrmdata("DJ_const"),
+        fetch_qrmdata("FTSE_const"),
+        german.rename(columns=lambda name: name.removesuffix(".DE")),
+        qrmdata_indices(SP500="SP500", FTSE="FTSE", DAX="DAX", NKY="NIKKEI"),
+    ]
+    return pd.concat(parts, axis=1, sort=True)
+
+
+SOURCES = [
+    Source(_shipped),
+    Source(_qrmdata, ["DJ_const", "EURSTX_const", "FTSE_const", "SP500", "FTSE", "DAX", "NIKKEI"]),
+]
+
+
+def period(data: str) -> tuple[str, str]:
+    _, first, last = data.split("_")
+    return f"{first}-01-01", f"{last}-12-31"
+
+
+def group_returns(data: str, prices: pd.DataFrame | None = None) -> pd.DataFrame:
     """Prices are cut to the years first and differenced after, as the thesis's counts imply."""
-    group, first, last = data.split("_")
-    prices = (
-        world_indices()[["us", "germany", "japan"]]
-        if group == "indices"
-        else us_stocks()[GROUPS[group]]
-    )
-    return log_returns(prices.loc[first:last], holidays="cumulate")
+    prices, (first, last) = _shipped() if prices is None else prices, period(data)
+    members = present(prices, GROUPS[data], first, last)
+    return log_returns(prices.loc[first:last, members], holidays="cumulate")
 
 
-def _comovement_tables(rows: pd.DataFrame) -> Cells:
-    wanted = with_fields(rows[rows["table"].str.match(r"2\.[14]")])
-    for table, data, model, m in (
-        wanted[["table", "data", "model", "m"]].drop_duplicates().itertuples(index=False)
-    ):
-        if data.split("_")[0] in GROUPS:
-            fit = fit_regimes(
-                group_returns(data),
-                int(m),
-                durations="gamma" if model.startswith("hsmm") else "geometric",
-                clip=4 if model.endswith("winsor") else None,
-                prewhiten=model.endswith("var1"),
-                tol=1e-3,
-            )
-            for (state, measure), value in fit.comovement.stack().items():
-                fields = {"data": data, "model": model, "m": m, "measure": MEASURES[measure]}
-                yield table, {**fields, "state": STATES[m][state]}, value
-
-
-def _matching_tables() -> Cells:
-    kinds = {"2.3": ("hsmm", "gamma"), "3.B.1": ("hmm", "geometric")}
-    for data, (table, (model, durations)) in product(
-        ["fin4_2007_2010", "djia4_2007_2010"], kinds.items()
-    ):
-        rates = fit_regimes(group_returns(data), 3, durations=durations).matching_rates(1000, rng=0)
-        for (state, decoder), value in rates.stack().items():
-            fields = {"data": data, "model": model, "m": 3, "state": STATES[3][state]}
-            yield table, {**fields, "decoder": decoder}, value
-        if model == "hmm":
-            fit = fit_regimes(group_returns(data), 2, durations=durations)
-            for j in (0, 1):
-                yield (
-                    "2.2",
-                    {"data": data, "term": f"p{j + 1}{j + 1}", "stat": "estimate"},
-                    fit.transition[j, j],
-                )
-
-
-def _test_tables() -> Cells:
-    for data in ("fin4_2007_2010", "djia4_2007_2010", "indices_1998_2012"):
-        returns = group_returns(data).rename(columns=THESIS_NAMES)
-        paths = {m: fit_regimes(returns, m, durations="geometric").states for m in (2, 3)}
-        for a, b in combinations(returns, 2):
-            fields = {"data": data, "pair": f"{a}/{b}"}
-            for m, table in ((2, "3.3-a"), (3, "3.3-b")):
-                test = concordance_test(returns[a], returns[b], states=paths[m])
-                wald: Any = state_correlation_test(returns[a], returns[b], states=paths[m])
-                found = {
-                    "z": test.statistic,
-                    "p": test.pvalue,
-                    "corr_diff": wald.estimate,
-                    "wald_p": wald.pvalue,
-                }
-                yield from ((table, {"m": m, **fields, "stat": s}, v) for s, v in found.items())
-            for c in (0, 1):
-                test = tail_asymmetry_test(returns[a], returns[b], threshold=c)
-                yield "3.4-b", {"c": c, **fields, "stat": "z"}, test.statistic
-                yield "3.4-b", {"c": c, **fields, "stat": "p"}, test.pvalue
-
-
-def _summary_statistics(rows: pd.DataFrame) -> Cells:
-    prices, wanted = us_stocks(), with_fields(rows[rows["table"].str.startswith("C")])
-    for table, years, ticker in (
-        wanted[["table", "years", "ticker"]].drop_duplicates().itertuples(index=False)
-    ):
-        returns = log_returns(prices.loc[slice(*years.split("-")), ticker])
-        summary = {
-            "n": len(returns),
-            "mean": returns.mean(),
-            "sd": returns.std(),
-            "skewness": stats.skew(returns),
-            "kurtosis": stats.kurtosis(returns),
-            "outliers": (abs(returns - returns.mean()) > 4 * returns.std()).sum(),
-        }
-        yield from (
-            (table, {"years": years, "ticker": ticker, "stat": s}, v) for s, v in summary.items()
+def _comovement_tables(rows: pd.DataFrame, returns: pd.DataFrame) -> Cells:
+    fits = rows.loc[rows["table"].str.match(r"2\.[14]"), ["table", "model", "m"]]
+    for table, model, m in fits.drop_duplicates().astype({"m": int}).itertuples(index=False):
+        fit = fit_regimes(
+            returns,
+            m,
+            durations="gamma" if model.startswith("hsmm") else "geometric",
+            clip=4 if model.endswith("winsor") else None,
+            prewhiten=model.endswith("var1"),
+            tol=1e-3,
         )
+        for (state, measure), value in fit.comovement.stack().items():
+            fields = {"model": model, "m": m, "measure": MEASURES[measure]}
+            yield table, {**fields, "state": STATES[m][state]}, value
 
 
-def tables() -> dict[tuple[str, str], float]:
-    rows = published("deng")
-    wanted = set(zip(rows["table"], rows["cell"], strict=True))
-    parts = (
-        _comovement_tables(rows),
-        _matching_tables(),
-        _test_tables(),
-        _summary_statistics(rows),
-    )
-    cells = {(table, cell_name(**fields)): float(v) for part in parts for table, fields, v in part}
-    return {key: value for key, value in cells.items() if key in wanted}
+def _model_tables(rows: pd.DataFrame, returns: pd.DataFrame) -> Cells:
+    if "2.2" not in set(rows["table"]):
+        return
+    for table, model, durations in (("2.3", "hsmm", "gamma"), ("3.B.1", "hmm", "geometric")):
+        rates = fit_regimes(returns, 3, durations=durations).matching_rates(1000, rng=0)
+        for (state, decoder), value in rates.stack().items():
+            fields = {"model": model, "m": 3, "state": STATES[3][state], "decoder": decoder}
+            yield table, fields, value
+    fit = fit_regimes(returns, 2, durations="geometric")
+    terms = {f"p{j + 1}{j + 1}": fit.transition[j, j] for j in (0, 1)}
+    # The correlations are known only by their places, so they need the whole group.
+    for state, covariance in zip(STATES[2], fit.covariances, strict=True):
+        sd = np.sqrt(np.diag(covariance))
+        for k, (a, b) in enumerate(combinations(range(4), 2) if len(sd) == 4 else [], 1):
+            terms[f"{state}{k}"] = covariance[a, b] / (sd[a] * sd[b])
+    yield from (("2.2", {"term": term, "stat": "estimate"}, v) for term, v in terms.items())
+
+
+def _uncentred_z(y: np.ndarray, x: np.ndarray, states: np.ndarray) -> float:
+    """Equation (3.10), if the terms of (3.4) are not centred within their states."""
+    kept = whole_cycles(states[:-1])
+    score, today = concordance(y, x)[kept], states[:-1][kept]
+    high, low = today == states.max(), today == states.min()
+    terms = score * (high / high.mean() - low / low.mean())
+    return terms.mean() / np.sqrt(long_run_variance(terms - terms.mean(), "kernel") / len(terms))
+
+
+def _test_tables(rows: pd.DataFrame, returns: pd.DataFrame) -> Cells:
+    """The group's name comes second in these cells."""
+    tables = set(rows["table"])
+    for m, table in ((2, "3.3-a"), (3, "3.3-b")):
+        if table not in tables:
+            continue
+        states = fit_regimes(returns, m, durations="geometric").states.to_numpy()
+        for a, b in combinations(returns, 2):
+            y, x = returns[a].to_numpy(), returns[b].to_numpy()
+            test = concordance_test(y, x, states=states, pairs="consecutive")
+            wald: Any = state_correlation_test(y, x, states=states)
+            found = {
+                "z": test.statistic,
+                "p": test.pvalue,
+                "corr_diff": -wald.estimate,  # the thesis prints calm less volatile
+                "wald_p": wald.pvalue,
+                "uncentred z": _uncentred_z(y, x, states),
+            }
+            for stat, value in found.items():
+                yield table, {"m": m, "data": None, "pair": f"{a}/{b}", "stat": stat}, value
+    for a, b in combinations(returns, 2) if "3.4-b" in tables else []:
+        for c in (0, 1):
+            test = tail_asymmetry_test(returns[a], returns[b], threshold=c)
+            for stat, value in (("z", test.statistic), ("p", test.pvalue)):
+                yield "3.4-b", {"c": c, "data": None, "pair": f"{a}/{b}", "stat": stat}, value
+
+
+def _ljung_box(returns: pd.Series) -> float:
+    from statsmodels.stats.diagnostic import acorr_ljungbox  # slow to import; arch brings it
+
+    return acorr_ljungbox(returns, lags=[12])["lb_pvalue"].item()
+
+
+def _summary(returns: pd.Series) -> dict[str, float]:
+    return {
+        "n": len(returns),
+        "mean": returns.mean(),
+        "sd": returns.std(),
+        "skewness": stats.skew(returns),
+        "kurtosis": stats.kurtosis(returns),
+        "jb_p": stats.jarque_bera(returns).pvalue,
+        "lb_p": _ljung_box(returns),
+        "outliers": (abs(returns - returns.mean()) > 4 * returns.std()).sum(),
+    }
+
+
+def _appendix_c(figures: Figures, table: str, data: str, prices: pd.DataFrame) -> None:
+    first, last = period(data)
+    for ticker in present(prices, GROUPS[data], first, last):
+        why = shortfall(prices, [ticker], first, last)
+        for stat, value in _summary(log_returns(prices.loc[first:last, ticker])).items():
+            figures.add(table, {"data": data, "ticker": ticker, "stat": stat}, value, why)
+    if present(prices, GROUPS[data], first, last) == GROUPS[data]:
+        why, returns = shortfall(prices, GROUPS[data], first, last), group_returns(data, prices)
+        for ticker, whitened in fit_regimes(returns, 1, prewhiten=True).returns.items():
+            fields = {"data": data, "ticker": ticker, "stat": "lb_whitened_p"}
+            figures.add(table, fields, _ljung_box(whitened), why)
+
+
+def tables(prices: pd.DataFrame | None = None) -> Figures:
+    prices, figures = _shipped() if prices is None else prices, Figures()
+    for data, rows in ROWS.groupby("data", sort=False):
+        for table in rows.dropna(subset="ticker")["table"].unique():
+            _appendix_c(figures, table, data, prices)
+        if len(present(prices, GROUPS[data], *period(data))) < 2:
+            continue
+        returns, why = group_returns(data, prices), shortfall(prices, GROUPS[data], *period(data))
+        for table, fields, value in chain(
+            _comovement_tables(rows, returns), _model_tables(rows, returns)
+        ):
+            figures.add(table, {"data": data, **fields}, value, why)
+        for table, fields, value in _test_tables(rows, returns):
+            figures.add(table, fields | {"data": data}, value, why)
+    return figures

@@ -3,8 +3,12 @@
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+
 from comovelib.replication.deng.simulation import POWER, SIZE, STATE_FREE
-from comovelib.replication.verdicts import Score, computed, not_comparable, simulated_rate, stand_in
+from comovelib.replication.figures import Figures
+from comovelib.replication.storage import published
+from comovelib.replication.verdicts import Score, not_comparable, observed, simulated_rate
 
 TRIED = {
     "3.1": "The stated design, with sigmas as standard deviations and EM started at the truth.",
@@ -12,11 +16,17 @@ TRIED = {
     "correlations, pairs within a state, a split by state and all pairs; see the chapter.",
     "3.4-a": "Li's test as rebuilt from the thesis, which we take to have used 1,000 samples.",
 }
+KINDS = {
+    **dict.fromkeys(["p", "wald_p", "jb_p", "lb_p", "lb_whitened_p"], "p-value"),
+    "z": "z",
+    "corr_diff": "signed share",
+}
 
 
-def scorer(ours: dict[tuple[str, str], float]) -> Callable[[Any], Score]:
+def scorer(ours: Figures) -> Callable[[Any], Score]:
     studies = {"3.1": SIZE, "3.2": POWER, "3.4-a": STATE_FREE}
     rates = {table: study.table() for table, study in studies.items()}
+    printed = published("deng").set_index(["table", "cell"])["value"]
 
     def score(row: Any) -> Score:
         if row.table in rates:
@@ -25,17 +35,16 @@ def scorer(ours: dict[tuple[str, str], float]) -> Callable[[Any], Score]:
             else:
                 rate = rates[row.table].loc[(row.corr, row.tran, row.vol, row.n), row.states]
             return simulated_rate(row, rate, studies[row.table].replications, TRIED[row.table])
-        if (row.table, row.cell) not in ours:
-            return not_comparable(
-                "The shipped data have no stand-in for these stocks or this pair."
-            )
-        value = ours[row.table, row.cell]
-        if row.table.startswith("C"):
-            return computed(
-                row, value, "The same stock and dates, from a later set of adjusted prices."
-            )
-        return stand_in(
-            value, "Other or fewer stocks or indices than the thesis's, which are not shipped."
-        )
+        if row.table == "2.2" and row.stat != "estimate":
+            return Score("no data", note="Our fit has no standard errors for its parameters.")
+        if row.table == "2.2":
+            error = printed[row.table, row.cell.replace("stat=estimate", "stat=se")]
+            return observed(row, ours, "share", (error, np.nan))
+        if row.cell.startswith("data=fin4_2007_2010;ticker=BAC"):
+            why = "The series that the thesis calls BAC for these years is not Bank of America's."
+            return not_comparable(why, ours.get((row.table, row.cell), np.nan))
+        if row.table.startswith(("2", "3.B")):
+            return observed(row, ours, "share")
+        return observed(row, ours, KINDS.get(row.stat, "other"))
 
     return score

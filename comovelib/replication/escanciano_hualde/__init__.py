@@ -9,4 +9,6 @@ PAPER = Paper(
     studies=[simulation.TABLE_1, simulation.TABLE_2, simulation.LAGGED],
     empirical=empirical.tables,
     scorer=empirical.scorer,
+    series=empirical.SERIES,
+    sources=empirical.SOURCES,
 )

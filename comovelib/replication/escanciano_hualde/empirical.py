@@ -1,4 +1,4 @@
-"""Table 3 on the shipped indices, Example 2, and the verdicts."""
+"""Table 3 from prices, Example 2, and the verdicts."""
 
 import zlib
 from collections.abc import Callable
@@ -11,11 +11,23 @@ from scipy import stats
 from comovelib.data.returns import log_returns
 from comovelib.datasets import world_indices
 from comovelib.replication.escanciano_hualde.simulation import MEASURES, TABLE_1, TABLE_2
+from comovelib.replication.figures import Figures, Source, present, qrmdata_indices, shortfall
 from comovelib.replication.storage import cell_name
-from comovelib.replication.verdicts import Score, computed, not_comparable, simulated_rate, stand_in
+from comovelib.replication.verdicts import (
+    Score,
+    computed,
+    observed,
+    simulated_rate,
+    simulated_stand_in,
+)
 from comovelib.tails.testing import tail_test
 
-INDICES = {"SP500": "us", "FTSE": "uk", "DAX": "germany", "CAC": "france"}
+SERIES = ["SP500", "FTSE", "DAX", "CAC"]
+SHIPPED = {"us": "SP500", "germany": "DAX", "france": "CAC"}
+SOURCES = [
+    Source(lambda: world_indices()[list(SHIPPED)].rename(columns=SHIPPED)),
+    Source(lambda: qrmdata_indices(**{name: name for name in SERIES}), SERIES),
+]
 PERIODS = {
     "before": ("2005-01-01", "2007-08-08"),
     "during": ("2007-08-09", "2009-08-07"),
@@ -41,42 +53,43 @@ def _example_2() -> dict[str, float]:
     return {"MES, millions": 1000 * mes, "loss, billions": loss, "larger, %": 100 * larger}
 
 
-def tables() -> dict[tuple[str, str], float]:
-    prices = world_indices()
-    cells = {("Example 2", cell_name(stat=stat)): value for stat, value in _example_2().items()}
-    for period, y, x in product(PERIODS, INDICES, INDICES):
-        returns = period_returns(prices, [INDICES[y], INDICES[x]], PERIODS[period])
-        for tau, test in product([1, 0.05], MEASURES) if len(returns) else []:
-            cell = cell_name(period=period, tau=tau, y=y, x=x, test=test)
-            cells["3", cell] = tail_test(
-                returns[INDICES[y]],
-                returns[INDICES[x]],
-                lag=1,
-                tail=tau,
-                measure=MEASURES[test],
-                n_resamples=500,
-                rng=zlib.crc32(cell.encode()),
-            ).pvalue
-    return cells
+def tables(prices: pd.DataFrame | None = None) -> Figures:
+    prices, figures = SOURCES[0].prices() if prices is None else prices, Figures()
+    for stat, value in _example_2().items():
+        figures.add("Example 2", {"stat": stat}, value)
+    for period, dates in PERIODS.items():
+        for y, x in product(present(prices, SERIES, *dates), repeat=2):
+            returns = period_returns(prices, [y, x], dates)
+            why = shortfall(prices, list(returns), *dates)
+            for tau, test in product([1, 0.05], MEASURES):
+                fields = {"period": period, "tau": tau, "y": y, "x": x, "test": test}
+                found = tail_test(
+                    returns[y],
+                    returns[x],
+                    lag=1,
+                    tail=tau,
+                    measure=MEASURES[test],
+                    n_resamples=500,
+                    rng=zlib.crc32(cell_name(**fields).encode()),
+                )
+                figures.add("3", fields, found.pvalue, why)
+    return figures
 
 
-def scorer(ours: dict[tuple[str, str], float]) -> Callable[[Any], Score]:
+def scorer(ours: Figures) -> Callable[[Any], Score]:
     rates = {"1": TABLE_1.table(), "2": TABLE_2.table()}
 
     def score(row: Any) -> Score:
         if row.table == "Example 2":
             return computed(row, ours[row.table, row.cell], "Computed in closed form.")
-        if row.table == "3" and ("3", row.cell) not in ours:
-            return not_comparable("No UK index is shipped for the years before 2010.")
         if row.table == "3":
-            why = "Public closes for Datastream's, and the Cboe UK 100 from 2010 for the FTSE 100."
-            return stand_in(ours["3", row.cell], why)
+            return observed(row, ours, "p-value")
         rate = rates[row.table].loc[(row.n, row.tau, row.dgp), row.test]
         tried = "The stated design, with Politis-White block lengths from arch and not from R's np."
         verdict = simulated_rate(row, rate, TABLE_1.replications, tried)
         if row.dgp == 2:
-            why = "The GARCH parameters are not given; ours are 0.05, 0.10 and 0.85."
-            return Score("stand-in", rate, verdict.std_error, why)
+            why = "The details are in a supplement that we have not seen; our GARCH parameters "
+            return simulated_stand_in(verdict, why + "are 0.05, 0.10 and 0.85.")
         return verdict
 
     return score

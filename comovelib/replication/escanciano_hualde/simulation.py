@@ -15,7 +15,7 @@ DGPS = [1, 2, 3, 4, 5, 6]
 def simulate(
     rng: np.random.Generator, n: int, tau: float, dgp: int
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Target and source. The paper gives no GARCH parameters; ours are 0.05, 0.10 and 0.85."""
+    """Target and source. The GARCH parameters are ours: we have not seen the supplement."""
     noise = rng.standard_normal(n)
     if dgp == 2:
         y, x = garch(rng.standard_normal((2, n + 200)), 0.10, 0.85)[:, 200:]

@@ -15,4 +15,6 @@ PAPER = Paper(
     ],
     empirical=empirical.tables,
     scorer=empirical.scorer,
+    series=empirical.SERIES,
+    sources=empirical.SOURCES,
 )

@@ -1,7 +1,8 @@
-"""Tables 3 to 5 on the shipped indices, and the verdicts."""
+"""Tables 3 to 5 from prices, and the verdicts."""
 
-from collections.abc import Callable
-from itertools import combinations_with_replacement
+from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import chain, combinations_with_replacement
 from typing import Any
 
 import numpy as np
@@ -10,30 +11,46 @@ from scipy import stats
 
 from comovelib.data.returns import log_returns
 from comovelib.datasets import world_indices
+from comovelib.replication.figures import Figures, Source, present, qrmdata_indices, shortfall
 from comovelib.replication.massacci.simulation import TABLES
-from comovelib.replication.storage import cell_name
 from comovelib.replication.verdicts import (
     Score,
     not_comparable,
+    observed,
     simulated,
     simulated_rate,
-    stand_in,
 )
 from comovelib.threshold.returns import threshold_contagion
 from comovelib.threshold.testing import threshold_test
 
+SERIES = ["SP500", "FTSE100", "DAX30", "SMI", "CAC40"]
+START, END = "1990-08-03", "2005-06-30"
 INDICES = {"us": "SP500", "germany": "DAX30", "france": "CAC40"}
+FILES = dict(zip(SERIES, ["SP500", "FTSE", "DAX", "SMI", "CAC"], strict=True))
+CLOSES = "Closes in local currency, for prices in dollars at 16:00 London time."
+SOURCES = [
+    Source(lambda: world_indices()[list(INDICES)].rename(columns=INDICES), stand_in=CLOSES),
+    Source(lambda: qrmdata_indices(**FILES), list(FILES.values()), CLOSES),
+]
+KINDS = {
+    **dict.fromkeys(["jarque_bera_p", "W_p", "p_value"], "p-value"),
+    **dict.fromkeys(["correlation", "pi"], "share"),
+    "beta": "signed",
+}
+
+Cells = Iterator[tuple[str, dict[str, Any], float]]
 
 
-def paper_returns() -> pd.DataFrame:
-    """From the start of the shipped data to the paper's last day."""
-    prices = world_indices().loc[:"2005-06-30", list(INDICES)].rename(columns=INDICES)
-    return log_returns(prices, holidays="cumulate")
+def paper_returns(prices: pd.DataFrame | None = None) -> pd.DataFrame:
+    """On the days of the paper's period that all its markets share."""
+    prices = SOURCES[0].prices() if prices is None else prices
+    markets = present(prices, SERIES, START, END)
+    if not markets:
+        raise ValueError(f"None of {', '.join(SERIES)} has prices from {START} to {END}.")
+    return log_returns(prices.loc[START:END, markets], holidays="cumulate")
 
 
-def tables() -> dict[tuple[str, str], float]:
-    cells: dict[tuple[str, str], float] = {}
-    returns = paper_returns()
+def _table_3(returns: pd.DataFrame) -> Cells:
     for market, series in returns.items():
         normality = stats.jarque_bera(series)
         summary = {
@@ -47,13 +64,16 @@ def tables() -> dict[tuple[str, str], float]:
             "jarque_bera": normality.statistic,
             "jarque_bera_p": normality.pvalue,
         }
-        cells |= {("3", cell_name(market=market, stat=s)): value for s, value in summary.items()}
+        yield from (("3", {"market": market, "stat": s}, value) for s, value in summary.items())
     for market, other in combinations_with_replacement(returns, 2):
-        cell = cell_name(market=market, other=other, stat="correlation")
-        cells["3", cell] = returns[market].corr(returns[other])
+        fields = {"market": market, "other": other, "stat": "correlation"}
+        yield "3", fields, returns[market].corr(returns[other])
 
-    for europe in ("DAX30", "CAC40"):
-        pair, fit = f"{europe}-SP500", threshold_contagion(returns[[europe, "SP500"]])
+
+def _tables_4_and_5(returns: pd.DataFrame) -> Cells:
+    """Also the p-values of our own tests, in a table that the paper does not have."""
+    for europe in returns.columns.drop("SP500") if "SP500" in returns else []:
+        pair, fit = {"pair": f"{europe}-SP500"}, threshold_contagion(returns[[europe, "SP500"]])
         columns = {
             "c": fit.thresholds,
             "beta": fit.contagion,
@@ -63,17 +83,30 @@ def tables() -> dict[tuple[str, str], float]:
             "W_p": fit.identification["pvalue"],
         }
         for (market, stat), value in pd.DataFrame(columns).stack().items():
-            cells["4", cell_name(pair=pair, market=market, stat=stat)] = value
-        cells["4", cell_name(pair=pair, stat="logL")] = fit.loglik
-        test = threshold_test(
-            returns["SP500"], returns[europe], method="hansen", n_resamples=2000, rng=0
-        )
-        cells["5", cell_name(pair=pair, stat="LR_standardised")] = test.statistic
-        cells["5", cell_name(pair=pair, stat="p_value")] = test.pvalue
-    return cells
+            yield "4", {**pair, "market": market, "stat": stat}, value
+        yield "4", {**pair, "stat": "logL"}, fit.loglik
+        test = partial(threshold_test, returns["SP500"], returns[europe], rng=0)
+        bound = test(method="hansen", n_resamples=2000)
+        yield "5", {**pair, "stat": "LR_standardised"}, bound.statistic
+        yield "5", {**pair, "stat": "p_value"}, bound.pvalue
+        others = {
+            "hansen-grid": test(method="hansen-grid", n_resamples=2000),
+            "wild": test(errors="wild"),
+            "mirror": test(),
+            "step": test(method="step", n_resamples=2000),
+        }
+        yield from (("ours", {**pair, "test": k}, found.pvalue) for k, found in others.items())
 
 
-def scorer(ours: dict[tuple[str, str], float]) -> Callable[[Any], Score]:
+def tables(prices: pd.DataFrame | None = None) -> Figures:
+    returns, figures = paper_returns(prices), Figures()
+    why = shortfall(returns, SERIES, START, END)  # the common days depend on all five
+    for table, fields, value in chain(_table_3(returns), _tables_4_and_5(returns)):
+        figures.add(table, fields, value, why)
+    return figures
+
+
+def scorer(ours: Figures) -> Callable[[Any], Score]:
     runs = {
         (row.table, row.alpha, row.pi, row.T, row.outcome): row
         for row in TABLES.stored().itertuples()
@@ -83,13 +116,8 @@ def scorer(ours: dict[tuple[str, str], float]) -> Callable[[Any], Score]:
     )
 
     def score(row: Any) -> Score:
-        if (row.table, row.cell) in ours:
-            why = (
-                "Closes in local currency from 2000, for 16:00 London prices in dollars from 1990."
-            )
-            return stand_in(ours[row.table, row.cell], why)
         if row.table not in "12":
-            return not_comparable("No UK or Swiss index is shipped for these years.")
+            return observed(row, ours, KINDS.get(row.stat, "other"))
         outcome = f"{row.estimator} {'mse' if row.stat == 'rmse' else row.stat}"
         run = runs[int(row.table), row.alpha, row.pi, row.T, outcome]
         if row.stat in ("size", "power"):

@@ -9,4 +9,6 @@ PAPER = Paper(
     studies=[simulation.TABLES, simulation.POWER, simulation.NULLS],
     empirical=empirical.tables,
     scorer=empirical.scorer,
+    series=empirical.SERIES,
+    sources=empirical.SOURCES,
 )

@@ -11,9 +11,11 @@ from comovelib.datasets import world_indices
 from comovelib.replication.processes import garch
 
 
-def weekly_returns(markets: list[str], first: str, last: str) -> pd.DataFrame:
-    """Between each week's last closes; NaN where a market has none."""
-    prices = world_indices()[markets].resample("W-FRI").last()
+def weekly_returns(
+    markets: list[str], first: str, last: str, prices: pd.DataFrame | None = None
+) -> pd.DataFrame:
+    """Between each week's last closes; NaN where a market has none. By default, shipped ones."""
+    prices = (world_indices() if prices is None else prices)[markets].resample("W-FRI").last()
     returns = pd.concat({m: log_returns(prices[m]) for m in markets}, axis=1, sort=True)
     return returns.loc[first:last]
 

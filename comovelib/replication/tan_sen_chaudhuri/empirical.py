@@ -1,14 +1,23 @@
-"""Table 4 on the shipped indices, and the verdicts."""
+"""Table 4 and section 4.3 from prices, and the verdicts."""
 
 from collections.abc import Callable
 from typing import Any
 
+import pandas as pd
+
 from comovelib.core.scans import pairwise
+from comovelib.datasets import world_indices
 from comovelib.recurrence.testing import recurrence_test
-from comovelib.replication.storage import cell_name
+from comovelib.replication.figures import Figures, Source, present, shortfall
 from comovelib.replication.tan_sen_chaudhuri.dcc import weekly_returns
 from comovelib.replication.tan_sen_chaudhuri.simulation import TABLES
-from comovelib.replication.verdicts import Score, not_comparable, simulated_rate, stand_in
+from comovelib.replication.verdicts import (
+    Score,
+    not_comparable,
+    observed,
+    simulated_rate,
+    simulated_stand_in,
+)
 
 MARKETS = {
     "argentina": "Arg",
@@ -24,39 +33,51 @@ MARKETS = {
     "us": "USA",
     "japan": "Japan",
 }
+SERIES = [*MARKETS.values(), "Colombia", "Peru", "Malaysia", "Phili", "Thailand"]
+SOURCES = [
+    Source(lambda: world_indices().rename(columns=MARKETS), stand_in="National indices for MSCI's.")
+]
+TABLE_4, SECTION_4_3 = ("2006-01-01", "2011-12-31"), ("2003-05-01", "2007-05-31")
 
 
-def tables() -> dict[tuple[str, str], float]:
-    returns = weekly_returns(list(MARKETS), "2006", "2011").rename(columns=MARKETS)
-    pvalues = pairwise(recurrence_test, returns, null="pooled", alternative="two-sided", rng=0)
-    return {
-        ("4", cell_name(target=t, source=s)): p for (t, s), p in pvalues.stack().dropna().items()
-    }
+def tables(prices: pd.DataFrame | None = None) -> Figures:
+    prices, figures = SOURCES[0].prices() if prices is None else prices, Figures()
+    papers: dict[str, Any] = {"null": "pooled", "alternative": "two-sided", "rng": 0}
+    markets = present(prices, SERIES, *TABLE_4)
+    if len(markets) > 1:
+        pvalues = pairwise(recurrence_test, weekly_returns(markets, *TABLE_4, prices), **papers)
+        for (target, source), pvalue in pvalues.stack().dropna().items():
+            why = shortfall(prices, [target, source], *TABLE_4)
+            figures.add("4", {"target": target, "source": source}, pvalue, why)
+    pair = ["Mexico", "USA"]
+    if present(prices, pair, *SECTION_4_3) == pair:
+        returns = weekly_returns(pair, *SECTION_4_3, prices).dropna()
+        why = shortfall(prices, pair, *SECTION_4_3)
+        for quadrant, levels in {"lower-lower": (0.1, 0.1), "upper-lower": (0.9, 0.1)}.items():
+            test = recurrence_test(returns["Mexico"], returns["USA"], quantiles=levels, **papers)
+            figures.add("Section 4.3", {"quadrant": quadrant}, test.pvalue, why)
+    return figures
 
 
-def scorer(ours: dict[tuple[str, str], float]) -> Callable[[Any], Score]:
+def scorer(ours: Figures) -> Callable[[Any], Score]:
     rates = TABLES.table()
 
     def score(row: Any) -> Score:
-        if (row.table, row.cell) in ours:
-            why = "National indices for MSCI's. The paper does not say that rows are targets."
-            return stand_in(ours[row.table, row.cell], why)
-        if row.table == "4":
-            return not_comparable("One of the two markets is not shipped.")
+        if row.table not in "123":
+            return observed(row, ours, "p-value")
         if "failed_fits" in row.cell:
             return not_comparable("How often the paper's own optimiser failed.")
-        rate = rates.loc[(int(row.table), row.row), row.method]
-        if row.table == "3":
-            return stand_in(
-                rate, "The model's parameters are not given; ours are fitted to other indices."
-            )
-        if row.method not in ("RRT", "CLM"):
-            return stand_in(
-                rate, "The paper gives no threshold for these tests; we keep 10% of days."
-            )
         tried = "The stated design; the chapter tries other correlations and readings."
         if row.method == "CLM":
             tried = "The stated design, with a logistic model on ranks; the paper gives no details."
-        return simulated_rate(row, rate, TABLES.replications, tried)
+        rate = rates.loc[(int(row.table), row.row), row.method]
+        verdict = simulated_rate(row, rate, TABLES.replications, tried)
+        if row.table == "3":
+            why = "The model's parameters are not given; ours are fitted to other indices."
+            return simulated_stand_in(verdict, why)
+        if row.method not in ("RRT", "CLM"):
+            why = "The paper gives no threshold for these tests; we keep 10% of days."
+            return simulated_stand_in(verdict, why)
+        return verdict
 
     return score

@@ -1,10 +1,12 @@
-"""Public price data shipped with the package, so that everything runs offline."""
+"""Public prices: those shipped with the package, and longer histories to download."""
 
 from importlib.resources import files
 
 import pandas as pd
 
-__all__ = ["us_stocks", "world_indices"]
+from comovelib.datasets.qrmdata import fetch_qrmdata
+
+__all__ = ["fetch_qrmdata", "us_stocks", "world_indices"]
 
 
 def _load(name: str) -> pd.DataFrame:

@@ -1,0 +1,97 @@
+"""Our figures for a paper's empirical tables, and the prices that they come from."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from importlib.util import find_spec
+from typing import Any
+
+import pandas as pd
+
+from comovelib.datasets import qrmdata
+from comovelib.replication.storage import cell_name
+
+Key = tuple[str, str]  # a table and a cell
+SLACK = pd.Timedelta(days=14)  # by which prices may miss either end of a paper's period
+
+
+class Figures(dict[Key, float]):
+    """`stand_ins` has the reason for each figure that is not from the paper's markets and years."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.stand_ins: dict[Key, str] = {}
+
+    def add(self, table: str, fields: dict[str, Any], value: Any, stand_in: str = "") -> None:
+        key = table, cell_name(**fields)
+        self[key] = float(value)
+        if stand_in:
+            self.stand_ins[key] = stand_in
+
+    def to_frame(self) -> pd.DataFrame:
+        rows = [(*key, value, self.stand_ins.get(key, "")) for key, value in self.items()]
+        return pd.DataFrame(rows, columns=["table", "cell", "value", "stand_in"])
+
+    @classmethod
+    def from_frames(cls, frames: Iterable[pd.DataFrame]) -> "Figures":
+        """A later frame's figure replaces an earlier one's, unless only the later is a stand-in."""
+        figures = cls()
+        for frame in frames:
+            for table, cell, value, why in frame.fillna({"stand_in": ""}).itertuples(index=False):
+                key = table, cell
+                if not why:
+                    figures[key] = value
+                    figures.stand_ins.pop(key, None)
+                elif key not in figures or key in figures.stand_ins:
+                    figures[key], figures.stand_ins[key] = value, why
+        return figures
+
+
+@dataclass(frozen=True)
+class Source:
+    """Public prices for one paper, with columns named as in its tables.
+
+    `files` are the data sets of qrmdata that `prices` reads. `stand_in` says why these are not the
+    paper's own series, if they are not.
+    """
+
+    prices: Callable[[], pd.DataFrame]
+    files: Sequence[str] = ()
+    stand_in: str = ""
+
+    @property
+    def name(self) -> str:
+        """The end of the stored table's name."""
+        return "qrmdata" if self.files else "empirical"
+
+    def is_here(self) -> bool:
+        """Whether the prices can be read without a download."""
+        return not self.files or (
+            all(find_spec(module) for module in ("pooch", "rdata"))
+            and all(qrmdata.location(name).exists() for name in self.files)
+        )
+
+
+def qrmdata_indices(**names: str) -> pd.DataFrame:
+    """Each keyword is a column, and its value the data set. The FTSE loses its repeated closes."""
+    closes = {column: qrmdata.fetch_qrmdata(name)[name] for column, name in names.items()}
+    for column, name in names.items():
+        if name == "FTSE":
+            closes[column] = closes[column][closes[column].diff() != 0]
+    return pd.concat(closes, axis=1, sort=True)
+
+
+def present(prices: pd.DataFrame, names: Iterable[str], first: str, last: str) -> list[str]:
+    """Those of `names` that have a hundred prices or more in the period."""
+    counts = prices.loc[first:last].count()
+    return [name for name in names if counts.get(name, 0) >= 100]
+
+
+def shortfall(prices: pd.DataFrame, names: Sequence[str], first: str, last: str) -> str:
+    """What the prices lack of these series in this period; empty if they lack nothing."""
+    found = present(prices, names, first, last)
+    if len(found) < len(names):
+        return f"Only {', '.join(found)}, of the paper's {len(names)} series."
+    days = prices.loc[first:last, found].dropna().index
+    if days[0] > pd.Timestamp(first) + SLACK or days[-1] < pd.Timestamp(last) - SLACK:
+        return f"From {days[0]:%Y-%m} to {days[-1]:%Y-%m}, for {first[:7]} to {last[:7]}."
+    return ""

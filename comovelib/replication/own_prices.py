@@ -1,0 +1,36 @@
+"""One paper's scorecard, on prices that a reader has put in a folder."""
+
+from pathlib import Path
+
+from comovelib.core.warnings import silenced
+from comovelib.data.reader import read_prices
+from comovelib.replication.scorecard import export, scores
+from comovelib.replication.verdicts import Paper, count
+
+SUFFIXES = {".csv", ".tsv", ".txt", ".xls", ".xlsx"}
+
+
+def score_folder(paper: Paper, folder: Path, output: Path) -> None:
+    """Print the verdicts by table, and write every row to `output`. Nothing stored is changed."""
+    files = sorted(
+        path
+        for path in folder.expanduser().glob("*")
+        if path.suffix.lower() in SUFFIXES and path.resolve() != output.resolve()
+    )
+    if not files:
+        raise ValueError(f"There is no CSV or Excel file in {folder}.")
+    spellings = {name.casefold(): name for name in paper.series}
+    prices = read_prices(files).rename(columns=lambda name: spellings.get(name.casefold(), name))
+    missing = [name for name in paper.series if name not in prices]
+    if len(missing) == len(paper.series) or prices.columns.has_duplicates:
+        raise ValueError(
+            f"The series in {folder} are {', '.join(prices)}. Give each file, or each column, a "
+            f"different one of these names: {', '.join(paper.series)}."
+        )
+    if missing:
+        print(f"Not found, so their cells have no data or a stand-in: {', '.join(missing)}")
+    with silenced():
+        rows = scores(paper.key, figures=paper.empirical(prices))
+    output.parent.mkdir(parents=True, exist_ok=True)
+    export(rows.assign(paper=paper.title)).to_csv(output, index=False)
+    print(count(rows, "table").to_string(), f"Every row is in {output}", sep="\n")
