@@ -8,7 +8,8 @@ from threadpoolctl import threadpool_limits
 from comovelib.core.warnings import silenced
 
 # Chapters come first, since a child process's peak memory starts from its parent's.
-SUITES = ["chapters", "first_use", "box", "tails", "threshold", "regimes", "recurrence", "parallel"]
+SUITES = ["chapters", "first_use", "reader"]
+SUITES += ["box", "tails", "threshold", "regimes", "recurrence", "parallel"]
 
 
 def main(names: list[str]) -> int:

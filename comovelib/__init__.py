@@ -15,6 +15,7 @@ from comovelib.core.scans import moving_window, pairwise, plot_pvalues
 from comovelib.core.warnings import ComovementWarning, DataWarning, FitWarning, SmallSampleWarning
 from comovelib.data.reader import read_prices
 from comovelib.data.returns import log_returns
+from comovelib.data.screen import check_prices
 from comovelib.recurrence.comparators import extremogram, falk_michel_test, ledford_tawn_test
 from comovelib.recurrence.testing import recurrence_test
 from comovelib.regimes.concordance import (
@@ -36,6 +37,7 @@ __all__ = [
     "DataWarning",
     "FitWarning",
     "SmallSampleWarning",
+    "check_prices",
     "comovement_box",
     "concordance_test",
     "contrast_test",

@@ -72,6 +72,7 @@ OTHERS = {
     "pairwise",
     "plot_pvalues",
     "read_prices",
+    "check_prices",
     "simulate_threshold_model",
 }
 ARGUMENT = r"\b(target|source|returns|y|score)\b"

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from comovelib.core.frames import as_dated
 from comovelib.core.sample import Sample, is_labelled
 from comovelib.core.warnings import SmallSampleWarning, warn
 
@@ -44,6 +45,7 @@ def require_independent(dummies: np.ndarray, name: str) -> None:
 
 def crisis_mask(crisis: Any, sample: Sample, *, thin: int) -> np.ndarray:
     """Crisis days from a mask or from (start, end) dates; warns below `thin` days a regime."""
+    crisis = as_dated(crisis)
     if not is_labelled(crisis) and np.asarray(crisis, dtype=object).shape[-1:] in [(2,), (0,)]:
         crisis = pd.Series(_within(crisis, sample.index), index=sample.index)
     frame = dummy_frame(crisis, "crisis", sample)

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from comovelib.core.frames import as_dated, as_table
 from comovelib.core.warnings import DataWarning, warn
 
 
@@ -16,6 +17,7 @@ def is_labelled(values: Any) -> bool:
 def _numbers(values: Any, name: str) -> np.ndarray:
     """A two-dimensional float64 copy, stored column by column, with NaN for missing values."""
     try:
+        values = as_table(values)
         values = values if is_labelled(values) else np.asarray(values)
         dtypes = values.dtypes if isinstance(values, pd.DataFrame) else [values.dtype]
         if any(dtype.kind in "mMc" for dtype in dtypes):
@@ -35,6 +37,7 @@ def _numbers(values: Any, name: str) -> np.ndarray:
 
 def column_labels(values: Any, numbers: np.ndarray) -> pd.Index:
     """The labels of an input's columns, or their positions."""
+    values = as_table(values)
     if isinstance(values, pd.Series):
         return values.to_frame().columns
     return values.columns if is_labelled(values) else pd.RangeIndex(numbers.shape[1])
@@ -42,6 +45,7 @@ def column_labels(values: Any, numbers: np.ndarray) -> pd.Index:
 
 def numeric_frame(values: Any, name: str) -> pd.DataFrame:
     """A float64 copy of a Series, DataFrame or array."""
+    values = as_table(values)
     numbers = _numbers(values, name)
     index = values.index if is_labelled(values) else None
     return pd.DataFrame(numbers, index, column_labels(values, numbers), copy=False)
@@ -72,6 +76,29 @@ def _time_order(index: pd.Index, name: str) -> pd.Index:
 def in_time_order(frame: pd.DataFrame, name: str) -> pd.DataFrame:
     index = _zone_free(frame.index)
     return frame.set_axis(index).reindex(_time_order(index, name))
+
+
+def spacing(index: pd.Index) -> float:
+    """The usual number of days from one row to the next; NaN without dates."""
+    if not isinstance(index, pd.DatetimeIndex) or len(index) < 3:
+        return np.nan
+    return float(np.median(np.diff(np.sort(index.to_numpy())) / np.timedelta64(1, "D")))
+
+
+def different_spacing(longer: float, shorter: float) -> bool:
+    """As weekly and daily, or monthly and weekly; weekends and holidays do less."""
+    return longer > 3.5 * shorter
+
+
+def _warn_of_spacing(gaps: dict[str, float]) -> None:
+    fine, coarse = sorted(gaps, key=gaps.__getitem__)
+    if different_spacing(gaps[coarse], gaps[fine]):
+        warn(
+            f"The spacing differs: {coarse} has a return every {gaps[coarse]:g} days and {fine} "
+            f"every {gaps[fine]:g}, so long returns are paired with short ones. Put both prices in "
+            "one table, keep their common dates, and then take log_returns.",
+            DataWarning,
+        )
 
 
 def _require_finite(values: np.ndarray, index: pd.Index, name: str) -> None:
@@ -105,6 +132,7 @@ class Sample:
 
     def aligned(self, values: Any, name: str) -> np.ndarray:
         """A side input on this sample's rows: by label if it has labels, else by position."""
+        values = as_dated(values)
         numbers = _numbers(values, name)
         positional = not is_labelled(values) or (
             self.index.equals(pd.RangeIndex(len(numbers))) and values.index.dtype.kind != "i"
@@ -139,6 +167,7 @@ def series_sample(
     The argument named by `wide` may have several columns. With `distinct`, two columns that
     are the same up to scale give a warning.
     """
+    arguments = {name: as_dated(values) for name, values in arguments.items()}
     tables = {name: _numbers(values, name) for name, values in arguments.items()}
     indexes = {name: _zone_free(v.index) for name, v in arguments.items() if is_labelled(v)}
     model = next(iter(indexes or tables))
@@ -153,7 +182,9 @@ def series_sample(
                 "Pass equal lengths, or Series, which align on their dates."
             )
         if not indexes.setdefault(name, given_index).equals(given_index):
-            index = index[index.isin(_time_order(indexes[name], name))]
+            own = _time_order(indexes[name], name)
+            _warn_of_spacing({model: spacing(given_index), name: spacing(own)})
+            index = index[index.isin(own)]
 
     together = " and ".join(tables)
     if index.empty and len(given_index):
@@ -186,6 +217,7 @@ def table_sample(
 
 
 def _labels(values: Any, name: str, columns: int) -> list[str]:
+    values = as_table(values)
     if isinstance(values, pd.DataFrame) and not isinstance(values.columns, pd.RangeIndex):
         return [str(label) for label in values.columns]
     if isinstance(values, pd.Series) and isinstance(values.name, str):
@@ -198,14 +230,19 @@ def _check_column(values: np.ndarray, index: pd.Index, name: str) -> None:
     low, high = values.min(), values.max()
     if high - low <= 1e-12 * max(abs(low), abs(high)):
         raise ValueError(f"{name} is constant. Pass returns that vary.")
-    if low > 0:
-        centred = values - values.mean()
-        if centred[1:] @ centred[:-1] > 0.9 * (centred @ centred):
-            warn(
-                f"{name} is always positive and very persistent, like prices. "
-                "If it is prices, convert it with log_returns.",
-                DataWarning,
-            )
+    # A random walk's autocorrelation falls short of one by about five over its length.
+    centred, limit = values - values.mean(), min(max(1 - 15 / len(values), 0.7), 0.9)
+    if centred[1:] @ centred[:-1] > limit * (centred @ centred) and (low > 0 or _is_smooth(values)):
+        warn(
+            f"{name} is very persistent, like prices or their logarithms. "
+            "If it is prices, convert it with log_returns.",
+            DataWarning,
+        )
+
+
+def _is_smooth(values: np.ndarray) -> bool:
+    """False for a score that stays at one of a few levels, such as a state."""
+    return bool(np.count_nonzero(np.diff(values)) > len(values) / 2)
 
 
 def looks_stale(returns: np.ndarray) -> bool:

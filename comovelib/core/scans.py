@@ -75,9 +75,9 @@ def pairwise(
         found = stats.false_discovery_control(found, method=fdr)
     pvalues = np.full((frame.shape[1],) * 2, np.nan)
     pvalues[tuple(np.transpose(pairs))] = found
-    return pd.DataFrame(
-        pvalues, index=frame.columns.rename("target"), columns=frame.columns.rename("source")
-    )
+    if frame.columns.nlevels > 1:
+        return pd.DataFrame(pvalues, frame.columns, frame.columns)
+    return pd.DataFrame(pvalues, frame.columns.rename("target"), frame.columns.rename("source"))
 
 
 def moving_window(

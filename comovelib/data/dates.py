@@ -1,15 +1,17 @@
 """Read a column of dates in whatever form it has, or say why that cannot be done."""
 
 import re
-from datetime import date, timedelta
+from datetime import date
 from functools import lru_cache
 
 import numpy as np
 
 from comovelib.core.warnings import DataWarning, warn
+from comovelib.data.counts import could_be_date, full_year
 from comovelib.data.vocabulary import MONTHS, fold
 
 TIME = re.compile(r"(?<=[\dT\s])[T\s,]*(?<!\d)\d{1,2}:\d\d[^;\t|]*$")
+CLOCK = re.compile(r"\d\d?:\d\d(:\d\d)?")
 NUMERIC = re.compile(r"(\d{1,4})\s*([-/.\s年년])\s*(\d{1,2})\s*(?:\2|月|월)\s*(\d{1,4})\s*[.日일]?")
 COMPACT = re.compile(r"(1[89]\d\d|20\d\d)(0[1-9]|1[0-2])([0-3]\d)")
 
@@ -17,9 +19,11 @@ Parts = tuple[str, int, int, int]
 
 
 @lru_cache(maxsize=2**16)
-def split_date(cell: str | float) -> Parts | None:
+def split_date(cell: str) -> Parts | None:
     """The order of a date's three numbers ("ymd", or "??y" if unknown) and the numbers."""
-    text = TIME.sub("", f"{cell:.12g}" if isinstance(cell, float) else cell).strip()
+    if len(cell) > 100 or cell.replace(".", "", 1).isdecimal() != bool(COMPACT.fullmatch(cell)):
+        return None  # a remark, or a plain number
+    text = TIME.sub("", cell).strip()
     if match := COMPACT.fullmatch(text):
         return "ymd", int(match[1]), int(match[2]), int(match[3])
     if match := NUMERIC.fullmatch(text):
@@ -40,28 +44,30 @@ def split_date(cell: str | float) -> Parts | None:
     return ("ymd", int(year), months[-1], int(day)) if len(year) in (2, 4) else None
 
 
-def from_serial(cell: str | float) -> str | float:
-    """A spreadsheet's count of days, as an ISO date; anything else as it is."""
-    if re.fullmatch(r"[1-7]\d{4}([.,]0*)?", str(cell)):
-        return str(date(1899, 12, 30) + timedelta(int(str(cell)[:5])))
-    return cell
+def dated_rows(rows: list[list[str]]) -> tuple[int, int]:
+    """Rows with a date and something beside it; then those that begin with what may be one."""
+    several = [row[:8] for row in rows if sum(map(bool, row)) > 1]
+    dated = sum(any(map(split_date, row)) for row in several)
+    return dated, sum(any(map(could_be_date, row[:3])) for row in several)
 
 
 def _date(parts: Parts, order: str) -> date | None:
     numbers = dict(zip(order if parts[0] == "??y" else parts[0], parts[1:], strict=True))
-    year = numbers["y"] + (0 if numbers["y"] > 99 else 1900 if numbers["y"] > 49 else 2000)
+    year = full_year(numbers["y"])
     try:
         return date(year, numbers["m"], numbers["d"]) if 1600 < year < 2200 else None
     except ValueError:
         return None
 
 
-def read_dates(cells: dict[int, str | float], dayfirst: bool | None) -> list[date]:
+def read_dates(cells: dict[int, str], dayfirst: bool | None) -> list[date]:
     """One order of day and month must fit every row. Times and UTC offsets are dropped."""
     parts = [found for cell in cells.values() if (found := split_date(cell))]
+    if all(part[0] == "ymd" for part in parts):  # there is only one reading
+        dayfirst = False
     orders = ["dmy", "mdy"] if dayfirst is None else ["dmy" if dayfirst else "mdy"]
-    readings = {order: [_date(part, order) for part in parts] for order in [*orders, "ymd"]}
-    year_first = readings.pop("ymd")
+    readings = {order: [_date(part, order) for part in parts] for order in orders}
+    year_first = [_date(part, "ymd") for part in parts if dayfirst is None]
     best = min(readings.values(), key=lambda dates: dates.count(None))
     # 20-01-15, 20-01-16, ... could be a day in each of many years, but are consecutive days.
     if (

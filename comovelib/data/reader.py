@@ -2,26 +2,43 @@
 
 import os
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from comovelib.core.arguments import check_choice
 from comovelib.core.warnings import DataWarning, warn
-from comovelib.data import numbers
-from comovelib.data.dates import read_dates
+from comovelib.data.blocks import Block, find_blocks
+from comovelib.data.dates import read_dates, split_date
 from comovelib.data.layout import Layout, find_layout
-from comovelib.data.sheets import read_rows
+from comovelib.data.moves import label, spikes
+from comovelib.data.plain import read_plain
+from comovelib.data.series import Prices, combine, decimal_mark, read_series
+from comovelib.data.sheets import read_bytes, read_table
 
 PathLike = str | os.PathLike[str]
+MAX_NOTES = 10  # warnings a file
+
+
+class Options(NamedTuple):
+    column: str | None
+    date_column: str | None
+    asset: list[str]
+    dayfirst: bool | None
+    decimal: str | None
+    encoding: str | None
+    sheet: str | int | None
 
 
 def read_prices(
     path: PathLike | Iterable[PathLike],
     *,
     column: str | None = None,
+    date_column: str | None = None,
+    asset_column: str | Sequence[str] | None = None,
     dayfirst: bool | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
@@ -29,9 +46,11 @@ def read_prices(
 ) -> pd.DataFrame:
     """Read daily prices from files as finance sites and spreadsheets save them.
 
-    CSV, TSV, xlsx and xls files of up to 100 MB each are read, with one asset, one column an
-    asset, or a ticker column. Encodings, delimiters, date and number formats, titles and footers
-    are worked out. A file that is truly ambiguous is refused, with the argument that settles it.
+    CSV, TSV, xlsx, xls, Stata and Parquet files are read, with one asset, one column an asset, a
+    column of dates for each asset, or a ticker column. Encodings, delimiters, date and number
+    formats, titles and footers are worked out. A file that is truly ambiguous is refused, with the
+    argument that settles it. The limits are 100 MB and 15 million cells a file, or 5 million a
+    sheet of a workbook. Parquet needs pyarrow.
 
     Parameters
     ----------
@@ -39,7 +58,12 @@ def read_prices(
         Several files are joined on their dates.
     column : str, optional
         The heading to read. By default the adjusted close, else the close, else "Price" or
-        "Value"; in a table with none of them, every column is an asset.
+        "Value"; in a table with none of them, every column is an asset. CRSP's and Compustat's
+        prices are divided by their split factor, if the file has it and `column` is not given.
+    date_column : str, optional
+        The heading of the dates. Needed only if the wrong column is taken, or none.
+    asset_column : str or list of str, optional
+        In a long table, the heading of the assets' names or codes. Several are joined.
     dayfirst : bool, optional
         Whether 01/02/2020 is in February. Needed only if no day is above 12.
     decimal : {".", ","}, optional
@@ -58,7 +82,12 @@ def read_prices(
     Warns
     -----
     DataWarning
-        If a price jumps and returns the next day, or something that may be a price is left out.
+        If a price jumps and returns the next day, a date is in the future, or something that may
+        be a price is left out.
+
+    See Also
+    --------
+    check_prices : Looks for splits and other faults in the result.
 
     Examples
     --------
@@ -77,101 +106,92 @@ def read_prices(
     if decimal is not None:
         check_choice(decimal, "decimal", (".", ","))
 
-    stems, parts = Counter(file.stem for file in set(paths)), []
+    if dayfirst not in (None, True, False):
+        raise ValueError(f"dayfirst must be True, False or None; got {dayfirst!r}.")
+    asset = [asset_column] if isinstance(asset_column, str) else list(asset_column or [])
+    options = Options(column, date_column, asset, dayfirst, decimal, encoding, sheet)
+
+    stems = Counter(file.stem for file in set(paths))
+    parts: list[Prices] = []
     for file in paths:
         name = file.stem if stems[file.stem] == 1 else f"{file.parent.name}/{file.name}"
         try:
-            rows, delimiter = read_rows(file.expanduser(), encoding, sheet)
-            layout = find_layout(rows, column)
-            mark = decimal or _decimal_mark(layout, delimiter)
-            parts.append(_records(layout, name, mark, dayfirst).assign(file=file.name))
+            found, notes = _read_file(file, name, options)
         except ValueError as error:
             raise ValueError(f"{file.name}: {error}") from None
-        for skipped in [*layout.skipped, *_unpriced_tickers(layout, parts[-1])]:
-            warn(f"{file.name}: {skipped}, and was left out.", DataWarning)
-
-    records = pd.concat(parts).drop_duplicates(["asset", "date", "price"])
-    clashes = records[records.duplicated(["asset", "date"], keep=False)]
-    if len(clashes):
-        first, second = (
-            next(iter(clashes.groupby(["asset", "date"], sort=False)))[1].iloc[:2].itertuples()
-        )
-        raise ValueError(
-            f"{first.asset} has conflicting prices for the duplicate date {first.date:%Y-%m-%d}: "
-            f"{first.price:g} in row {first.row} of {first.file}, and {second.price:g} in row "
-            f"{second.row} of {second.file}. Keep one price a day."
-        )
-    prices = records.pivot(index="date", columns="asset", values="price")
-    prices = prices[records["asset"].unique()].rename_axis(columns=None)
+        parts += found
+        for note in notes[:MAX_NOTES]:
+            warn(f"{file.name}: {note}, and was left out.", DataWarning)
+        if len(notes) > MAX_NOTES:
+            warn(f"{file.name}: {len(notes) - MAX_NOTES} more were left out.", DataWarning)
+    prices = combine(parts)
     _warn_of_spikes(prices)
     return prices
 
 
-def _decimal_mark(layout: Layout, delimiter: str | None) -> str:
-    cells = [(number, row[j]) for number, row in layout.rows.items() for j in layout.assets]
-    others = (
-        cell for row in layout.rows.values() for j, cell in enumerate(row) if j != layout.date
-    )
-    if mark := numbers.vote(cell for _, cell in cells) or numbers.vote(others):
-        return mark
-    for number, cell in cells:
-        # Where commas part the columns, an unexplained point is a decimal point.
-        if numbers.to_number(cell, ".") != numbers.to_number(cell, ",") and not (
-            delimiter == "," and "." in str(cell)
-        ):
-            raise ValueError(
-                f"the decimal mark is ambiguous: the separator in {cell!r} (row {number}) could "
-                "mark decimals or thousands. Pass decimal='.' or decimal=','."
-            )
-    return "."
+def _read_file(file: Path, name: str, options: Options) -> tuple[list[Prices], list[str]]:
+    """Each asset's prices, and notes of what was left out."""
+    column, date_column, asset, dayfirst, decimal, encoding, sheet = options
+    data = read_bytes(file.expanduser())
+    unguided = column is None and date_column is None and encoding is None and not asset
+    if unguided and decimal != "," and (plain := read_plain(data)) is not None:
+        lines, advice = np.arange(len(plain)) + 2, "Keep one price a day."
+        written = dict(zip(lines.tolist(), plain.index.tolist(), strict=True))
+        dates = _dates(written, dayfirst)
+        _warn_of_future(dates, lines, file.name)
+        return [
+            Prices(str(heading), dates, values.to_numpy(), lines, file.name, place, advice)
+            for place, (heading, values) in enumerate(plain.items(), 2)
+        ], []
 
-
-def _records(layout: Layout, name: str, mark: str, dayfirst: bool | None) -> pd.DataFrame:
-    dates = read_dates({number: row[layout.date] for number, row in layout.rows.items()}, dayfirst)
-    records = []
-    for j, asset in layout.assets.items():
-        for date, (number, row) in zip(dates, layout.rows.items(), strict=True):
-            price = numbers.to_number(row[j], mark)
-            if price is None and numbers.is_missing(row[j]):
-                continue
-            if price is None:
-                raise ValueError(
-                    f"row {number} has the text {row[j]!r} in price column {j + 1}, where numbers "
-                    f"have the decimal mark {mark!r}. Correct or empty it, or pass column."
-                )
-            ticker = asset or name if layout.ticker is None else row[layout.ticker]
-            if ticker == "":
-                raise ValueError(f"row {number} has a price but no ticker. Fill it in.")
-            records.append(
-                (date, f"{ticker:.12g}" if isinstance(ticker, float) else ticker, price, number)
-            )
-    if not records:
+    blocks = find_blocks(read_table(data, encoding, sheet), date_column)
+    found: list[Prices] = []
+    notes: list[str] = []
+    for block in blocks:
+        layout, dates = _dated_layout(block, options)
+        _warn_of_future(dates, block.table.lines[layout.body.rows], file.name)
+        mark, title = decimal or decimal_mark(layout), layout.title * (len(blocks) > 1)
+        series, skipped = read_series(
+            layout, dates, mark, title or name, file.name, adjust=column is None
+        )
+        found, notes = found + series, notes + skipped
+    if not found:
         raise ValueError("every price is missing. Pass another column.")
-    table = pd.DataFrame(records, columns=["date", "asset", "price", "row"])
-    return table.astype({"date": "datetime64[us]"})
+    return found, notes
 
 
-def _unpriced_tickers(layout: Layout, records: pd.DataFrame) -> list[str]:
-    if layout.ticker is None:
-        return []
-    tickers = dict.fromkeys(row[layout.ticker] for row in layout.rows.values())
-    priced = {layout.rows[number][layout.ticker] for number in records["row"]}
-    return [f"{t} has no price in the column read" for t in tickers if t and t not in priced]
+def _dates(written: dict[int, str], dayfirst: bool | None) -> np.ndarray:
+    ordinals = np.array([day.toordinal() for day in read_dates(written, dayfirst)])
+    return np.datetime64("0001-01-01") + (ordinals - 1)
+
+
+def _dated_layout(block: Block, options: Options) -> tuple[Layout, np.ndarray]:
+    """A block's layout, and the date of each row of its body."""
+    cells, codes = block.dates(options.dayfirst)
+    dated = np.array([split_date(cell) is not None for cell in cells])[codes]
+    layout = find_layout(block.table, block.date, dated, options.column, options.asset)
+    rows = layout.body.rows
+    _, first, places = np.unique(codes[rows], return_index=True, return_inverse=True)
+    written = {int(block.table.lines[row]): cells[codes[row]] for row in rows[first]}
+    return layout, _dates(written, options.dayfirst)[places]
+
+
+def _warn_of_future(dates: np.ndarray, lines: np.ndarray, file: str) -> None:
+    future = dates > np.datetime64("today") + 1  # it is tomorrow somewhere
+    if future.any():
+        warn(
+            f"{file}: {future.sum()} of its dates are in the future, first {dates[future][0]} in "
+            f"row {lines[future][0]}. Check their form; two-digit years below 50 are read as 20xx.",
+            DataWarning,
+        )
 
 
 def _warn_of_spikes(prices: pd.DataFrame) -> None:
+    """A misread decimal mark looks like this. Other faults wait until assets are chosen."""
     for asset, column in prices.items():
-        series = column[column > 0]
-        changes = np.diff(np.log(series.to_numpy()))
-        if len(changes) < 2:
-            continue
-        size = np.minimum(np.abs(changes[:-1]), np.abs(changes[1:]))
-        usual = np.median(np.abs(changes)) if len(changes) > 10 else 0.0
-        spikes = (size > max(0.2, 15 * usual)) & (np.abs(changes[:-1] + changes[1:]) < size / 4)
-        for t in np.flatnonzero(spikes)[:1]:
-            before, spike, after = series.iloc[t : t + 3]
-            warn(
-                f"{asset} has a one-day spike on {series.index[t + 1]:%Y-%m-%d}: {before:g}, "
-                f"{spike:g}, {after:g} ({spikes.sum()} in all). If a bad tick, set it to NaN.",
-                DataWarning,
-            )
+        usable = column.to_numpy() > 0
+        series = column if usable.all() else column[usable]
+        if found := list(spikes(series)):
+            day, _, advice = found[0]
+            where = f"{label(series.index[day])} ({len(found)} in all)"
+            warn(f"{asset} has a one-day spike on {where}. {advice}", DataWarning)

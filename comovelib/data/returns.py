@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from comovelib.core.arguments import check_choice
-from comovelib.core.sample import in_time_order, numeric_frame
+from comovelib.core.frames import as_table
+from comovelib.data.screen import LOST_WEEKDAY, faults, in_order, warn_once
 
 
 def log_returns(prices: Any, *, holidays: str = "drop") -> Any:
@@ -16,7 +17,8 @@ def log_returns(prices: Any, *, holidays: str = "drop") -> Any:
     ----------
     prices : DataFrame, Series or array
         One column an asset, with NaN on days when its market was closed. A day on which every
-        market was closed is passed over, like a weekend.
+        market was closed is passed over, like a weekend. A frame of polars, or of another library
+        that narwhals knows, is dated by its first column of dates.
     holidays : {"drop", "average", "cumulate"}
         What to do on the day after one market was closed and another open. ``"drop"`` leaves
         it out, so that all markets were open on each day kept and on the day before (Cappiello
@@ -29,6 +31,11 @@ def log_returns(prices: Any, *, holidays: str = "drop") -> Any:
     DataFrame or Series
         Returns in time order, without NaN. One-dimensional prices give a Series.
 
+    Warns
+    -----
+    DataWarning
+        Once, if `check_prices` suspects a fault, such as an unadjusted split.
+
     Examples
     --------
     >>> prices = pd.DataFrame({"a": [100, 101, 102, 103, 104], "b": [50, 51, None, 53, 54]})
@@ -38,7 +45,8 @@ def log_returns(prices: Any, *, holidays: str = "drop") -> Any:
     4  0.97  1.87
     """
     check_choice(holidays, "holidays", ("drop", "average", "cumulate"))
-    frame = in_time_order(numeric_frame(prices, "prices"), "prices").dropna(how="all")
+    prices = as_table(prices)
+    frame, days = in_order(prices)
     unusable = ((frame <= 0) | np.isinf(frame)).to_numpy()
     if unusable.any():
         row, column = np.argwhere(unusable)[0]
@@ -58,8 +66,13 @@ def log_returns(prices: Any, *, holidays: str = "drop") -> Any:
     if returns.empty:
         raise ValueError(
             "prices has no two consecutive days on which every column has a value. "
-            "Select columns whose dates overlap."
+            "Select columns whose dates overlap, and stamp them alike: all at midnight, or all at "
+            "the month's end. If only their spacing differs, pass holidays='cumulate'."
         )
+    found = faults(frame, days)
+    if holidays != "drop":  # the other two put every return on the days that all assets share
+        found = found[~found["kind"].isin([LOST_WEEKDAY, "spacing"])]
+    warn_once(found)
     if np.ndim(prices) == 1:
         return pd.Series(returns.iloc[:, 0]).rename(getattr(prices, "name", None))
     return returns

@@ -1,40 +1,41 @@
-"""From a file's bytes to numbered rows of cells, whatever its format, encoding and delimiter."""
+"""From a file to its cells, whatever its format. The contents decide, and not the name."""
 
-import codecs
-import csv
 import io
 import re
 import zipfile
-from collections import Counter
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
 
-from comovelib.data.dates import from_serial, split_date
-from comovelib.data.vocabulary import KNOWN, fold
+import numpy as np
+import pandas as pd
+
+from comovelib.data.dates import split_date
+from comovelib.data.table import TEXT, Table, check_cells
+from comovelib.data.text import read_text
+from comovelib.data.workbooks import read_workbook
 
 MAX_BYTES = 100 * 2**20
-CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1254", "cp932", "gbk", "cp949", "cp950"]
-
-Rows = dict[int, list[str | float]]
+STATA = re.compile(rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01")
 
 
-def read_rows(path: Path, encoding: str | None, sheet: str | int | None) -> tuple[Rows, str | None]:
-    """The rows that are not empty, and the delimiter of a text file."""
+def read_bytes(path: Path) -> bytes:
     if path.is_dir():
         raise ValueError("this is a folder. Pass the files in it, as a list.")
     _check_size(path.stat().st_size, MAX_BYTES)
-    data = path.read_bytes()
-    # The contents decide, since sites also give the name .xls to plain text.
+    return path.read_bytes()
+
+
+def read_table(data: bytes, encoding: str | None, sheet: str | int | None) -> Table:
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        return _workbook(data, sheet), None
-    text = _decode(data, encoding)
-    if re.match(r"\s*<(!doctype|html|\?xml|table)", text, re.IGNORECASE):
-        raise ValueError("this is a web page, not a table. Download it again, or save it as CSV.")
-    if "\0" in text:
-        raise ValueError("this is neither text nor a workbook. Unpack it, or save it as CSV.")
-    delimiter = max(",;\t|", key=lambda mark: _dated_rows(_split(text[:100_000], mark)))
-    return _split(text, delimiter), delimiter
+        with suppress(zipfile.BadZipFile):
+            members = zipfile.ZipFile(io.BytesIO(data)).infolist()
+            _check_size(sum(member.file_size for member in members), 5 * MAX_BYTES)
+        return read_workbook(data, sheet)
+    if data.startswith(b"PAR1"):
+        return _from_frame(_parquet(data))
+    if STATA.match(data):
+        return _from_frame(_stata(data))
+    return read_text(data, encoding)
 
 
 def _check_size(size: int, limit: int) -> None:
@@ -45,113 +46,55 @@ def _check_size(size: int, limit: int) -> None:
         )
 
 
-def _decode(data: bytes, encoding: str | None) -> str:
-    if encoding is None and data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        encoding = "utf-32"
-    elif encoding is None and data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encoding = "utf-16"
-    elif encoding is None and data[:400].count(0) > len(data[:400]) / 4:
-        encoding = "utf-16-be" if data[:400:2].count(0) > data[1:400:2].count(0) else "utf-16-le"
+def _parquet(data: bytes) -> pd.DataFrame:
     try:
-        return data.decode(encoding or "utf-8").lstrip("\ufeff")
-    except (UnicodeError, LookupError) as error:
-        if encoding is not None:
-            raise ValueError(
-                f"it cannot be read as {encoding} ({error}). Check encoding."
-            ) from None
-    return data.decode(_code_page(data[:20_000]), errors="replace")
-
-
-def _code_page(data: bytes) -> str:
-    """Code pages differ only in names, of which a file has too few for statistics to go on.
-
-    So prefer the page under which known words appear, and guess only at other alphabets.
-    """
-
-    def known_words(page: str) -> int:
-        words = set(re.findall(r"\w+", data.decode(page, errors="replace")))
-        return sum(not word.isascii() and fold(word) in KNOWN for word in words)
-
-    best = max(CODE_PAGES, key=known_words)
-    if not known_words(best) and re.search(rb"[\x80-\xff]{3}", data):
-        from charset_normalizer import from_bytes
-
-        guess = from_bytes(data, cp_isolation=CODE_PAGES).best()
-        return guess.encoding if guess else best
-    return best
-
-
-def _split(text: str, delimiter: str) -> Rows:
-    options = {"delimiter": delimiter, "skipinitialspace": True}
-    with suppress(csv.Error):
-        reader = csv.reader(io.StringIO(text, newline=None), **options)  # type: ignore[arg-type]
-        rows = dict((reader.line_num, row) for row in reader)  # noqa: C402
-        # A stray quotation mark would swallow the rows after it.
-        if not any(
-            "\n" in cell and re.search(r"\n.*\d[.,]?\d.*\d", cell)
-            for row in rows.values()
-            for cell in row
-        ):
-            return _tidy(rows)
-    try:
-        lines = enumerate(io.StringIO(text, newline=None), 1)
-        return _tidy({number: next(csv.reader([line], **options)) for number, line in lines})  # type: ignore[arg-type]
-    except csv.Error as error:
-        raise ValueError(f"it is not a table ({error}). Save it as CSV.") from None
-
-
-def _cell(value: object) -> str | float:
-    if isinstance(value, int | float) and not isinstance(value, bool):
-        return float(value)
-    return str(value).strip().strip("\ufeff\u200b\u200e\u200f\x1a")
-
-
-def _tidy(rows: dict[int, list]) -> Rows:
-    tidied = {number: list(map(_cell, row)) for number, row in rows.items()}
-    return {number: row for number, row in tidied.items() if any(cell != "" for cell in row)}
-
-
-def _dated_rows(rows: Rows) -> tuple[int, int]:
-    """Rows with a date and something beside it; then, for dates that are day counts, those."""
-    several = [row[:8] for row in list(rows.values())[:300] if len(row) > 1]
-    dated = sum(any(map(split_date, row)) for row in several)
-    return dated, sum(from_serial(row[0]) != row[0] for row in several)
-
-
-def _sheet_rows(sheet: Any) -> Rows:
-    """In a stacked table, as pandas writes it, a merged date goes to each row with a number."""
-    rows = _tidy(dict(enumerate(sheet.to_python(skip_empty_area=False), 1)))
-    merged = [
-        (top + 1, bottom + 1, column)
-        for (top, column), (bottom, _) in sheet.merged_cell_ranges or []
-        if any(map(split_date, rows.get(top + 1, [])[column : column + 1]))
-    ]
-    per_column = Counter(column for *_, column in merged)
-    for top, bottom, column in merged:
-        if per_column[column] == 1:  # a title
-            continue
-        for number in range(top + 1, bottom + 1):
-            if any(isinstance(cell, float) for cell in rows.get(number, [])):
-                rows[number][column] = rows[top][column]
-    return rows
-
-
-def _workbook(data: bytes, sheet: str | int | None) -> Rows:
-    from python_calamine import CalamineError, CalamineWorkbook
-
-    try:
-        if data.startswith(b"PK"):
-            members = zipfile.ZipFile(io.BytesIO(data)).infolist()
-            _check_size(sum(member.file_size for member in members), 5 * MAX_BYTES)
-        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        names = [name for i, name in enumerate(book.sheet_names) if sheet in (None, name, i)]
-        sheets = {name: _sheet_rows(book.get_sheet_by_name(name)) for name in names}
-    except (CalamineError, zipfile.BadZipFile) as error:
+        from pyarrow import ArrowException, parquet
+    except ImportError:
         raise ValueError(
-            f"it is not a readable workbook ({error}). Save it again, or as CSV."
+            "this is a Parquet file, which needs pyarrow. Install it with: pip install pyarrow"
         ) from None
-    dated = [name for name in names if max(_dated_rows(sheets[name])) > 1] or names[:1]
-    if len(dated) != 1:
-        problem = "several sheets have dates" if dated else f"there is no sheet {sheet!r}"
-        raise ValueError(f"{problem}. Pass sheet as one of {dated or book.sheet_names}.")
-    return sheets[dated[0]]
+    try:
+        file = parquet.ParquetFile(io.BytesIO(data))
+        check_cells(file.metadata.num_rows, file.metadata.num_columns)
+        return file.read().to_pandas()
+    except (ArrowException, OSError) as error:
+        raise ValueError(f"it is not a readable Parquet file ({error}). Save it again.") from None
+
+
+def _stata(data: bytes) -> pd.DataFrame:
+    try:
+        frame = pd.read_stata(io.BytesIO(data))
+    except Exception as error:  # pandas fails on a damaged file in many ways
+        raise ValueError(f"it is not a readable Stata file ({error}). Save it as CSV.") from None
+    check_cells(*frame.shape)
+    return frame.drop(columns="index") if _counts_rows(frame.get("index")) else frame
+
+
+def _counts_rows(column: pd.Series | None) -> bool:
+    return column is not None and column.dtype.kind == "i" and column.is_unique
+
+
+def _all_dates(index: pd.Index) -> bool:
+    return len(index) > 0 and all(split_date(str(label)) for label in index)
+
+
+def _from_frame(frame: pd.DataFrame) -> Table:
+    """Each level of the column names becomes a row of headings, as in a CSV file."""
+    if frame.index.names != [None] or frame.index.dtype.kind != "i" or _all_dates(frame.index):
+        frame = frame.reset_index(allow_duplicates=True)
+    top = frame.columns.nlevels
+    text = np.empty((top + len(frame), frame.shape[1]), dtype=TEXT)
+    typed = np.full(text.shape, np.nan)
+    for level in range(top):
+        text[level] = list(map(str, frame.columns.get_level_values(level)))
+    for j, (_, column) in enumerate(frame.items()):
+        known = top + np.flatnonzero(column.notna())
+        if column.dtype.kind in "iuf":
+            typed[known, j] = values = column.dropna().to_numpy(dtype=float)
+            whole = (np.abs(values) < 2**62).all() and (values % 1 == 0).all()
+            text[known, j] = values.astype(np.int64) if whole else values
+        else:
+            cells = column.dropna()  # lists and the like cannot be compared, but their text can
+            codes, values = pd.factorize(cells.map(str) if cells.dtype == object else cells)
+            text[known, j] = np.array([str(value).strip() for value in values], dtype=TEXT)[codes]
+    return Table(text, np.arange(1 - top, len(frame) + 1), typed)

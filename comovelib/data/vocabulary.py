@@ -2,8 +2,10 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 
+@lru_cache(maxsize=2**14)
 def fold(text: object) -> str:
     """Lower case, without accents, spaces or punctuation."""
     return re.sub(r"[\W_]", "", unicodedata.normalize("NFKD", str(text).casefold()))
@@ -19,24 +21,50 @@ ADJUSTED = _words(
     cierreajus fechamentoajustado chiusuraaggiustata chiusuraagg 調整後終値
     經調整收市價"""
 )
+# Databases' codes for a price. In a table of nothing but prices, one of these is a ticker.
+CODED = _words("clsprc prc dlyprc dlyclose mthprc prccd prccm prccq trdprc1")
 CLOSE = _words(
     """close closelast closeprice closingprice last lastprice pxlast schluss schlusskurs zuletzt
     clôture dernier fermer cierre cerrar último fechamento fechar chiusura slot slotkoers laatste
     zamknięcie ostatnio senaste şimdi kapanış terakhir lầncuối
-    закрытие 終値 收盘 收盤 收市 收盘价 종가"""
+    закрытие 終値 收盘 收盤 收市 收盘价 종가
+    priceclose tradeclose"""
 )
+CLOSE += CODED
 PRICE = _words("price value nav kurs cours precio preço prezzo koers cena цена")
 OTHER_FIELDS = _words(
     """open high low volume vol change openint dividends stocksplits eröffn eröffnung hoch tief
     volumen ouv ouverture plushaut plusbas apertura abertura máximo mínimo máxima mínima massimo
-    minimo otwarcie najwyższy najniższy wolumen откр макс мин объём 始値 高値 安値 开盘 시가"""
+    minimo otwarcie najwyższy najniższy wolumen откр макс мин объём 始値 高値 安値 开盘 시가
+    最高 最低 成交量 开盘价 最高价 最低价 pxopen pxhigh pxlow pxvolume
+    openprc high1 low1 acvoluns"""
 )
 # In order of preference: a long table may have several of these.
-IDENTIFIER = _words("ticker tickers symbol symbols tic ric isin permno code")
+IDENTIFIER = _words(
+    """ticker tickers symbol symbols tic ric isin permno code gvkey cusip sedol secid stkcd tscode
+    股票代码 证券代码 代码"""
+)
 TICKER = IDENTIFIER + _words(
     "asset instrument security stock index market country name company series"
 )
-DATE = _words("date dates datum data fecha tarih tanggal ngày дата 日付 日付け 日期 날짜")
+PERMANENT = ("permno", "gvkey")  # a ticker can change, or pass to another company
+ISSUE = {"gvkey": "iid"}  # Compustat numbers each company's shares
+DATE = _words(
+    """date dates datum data fecha tarih tanggal ngày дата 日付 日付け 日期 날짜
+    datadate dlycaldt mthcaldt tradedate trddt timestamp 交易日期"""
+)
+# What Datastream, Wind and others write beside each row of headings.
+NAME_ROWS = _words("name code 指标名称 名称 证券简称 证券代码")
+REMARK_ROWS = _words(
+    "currency unit units frequency source datatype start end "
+    "频率 单位 来源 国家 表名 指标id 时间区间 更新时间"
+)
+UNITS = _words("usd eur gbp gbx jpy chf cny hkd cad aud inr brl krw sek points pts shares 点 元")
+# CRSP and Compustat quote raw prices, with a cumulative factor for splits beside them.
+SPLIT_FACTOR = {"prc": "cfacpr", "dlyprc": "dlycumfacpr", "dlyclose": "dlycumfacpr"}
+SPLIT_FACTOR |= {"mthprc": "mthcumfacpr", "prccd": "ajexdi", "prccm": "ajexm", "prccq": "ajexq"}
+# CRSP marks a bid-ask midpoint with a minus, and no price with zero.
+SIGNED = ("prc", "dlyprc", "mthprc")
 MISSING = _words("null nan none na nd nv nana")
 
 _MONTH_NAMES = """

@@ -7,7 +7,7 @@ from comovelib.data.reader import read_prices
 from comovelib.replication.scorecard import export, scores
 from comovelib.replication.verdicts import Paper, count
 
-SUFFIXES = {".csv", ".tsv", ".txt", ".xls", ".xlsx"}
+SUFFIXES = {".csv", ".tsv", ".txt", ".xls", ".xlsx", ".dta", ".parquet"}
 
 
 def score_folder(paper: Paper, folder: Path, output: Path) -> None:

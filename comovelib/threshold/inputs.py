@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from comovelib.core.frames import as_table
 from comovelib.core.sample import Sample, column_labels, table_sample
 from comovelib.threshold.model import Markets
 
@@ -15,6 +16,7 @@ MIN_GRID_DAYS = 5
 
 def two_markets(values: Any, name: str, min_rows: int) -> tuple[Sample, pd.Index]:
     """The checked sample, and labels for the markets: their names, or 0 and 1."""
+    values = as_table(values)
     sample = table_sample(values, name=name, min_rows=min_rows)
     if sample.values.shape[1] != 2:
         raise ValueError(

@@ -63,7 +63,7 @@ def test_is_read(read, text, expected):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("Date,A,Date,B | 2020-03-19,1.1,2020-03-19,2.1 | 2020-03-20,1.2,2020-03-23,2.2", "row 3"),
+        ("Date,A,B | 2020-03-19,1.1,2.1 | total,1.2,2.2 | 2020-03-23,1.3,2.3", "row 3"),
         ("Date,A | 2020-03-13,10.1 | Date,B | 2020-03-17,20.1", "second table"),
     ],
 )

@@ -29,7 +29,7 @@ def test_holiday_rules(holidays, days, expected):
 @given(st.lists(st.tuples(st.booleans(), st.booleans()), max_size=30))
 def test_kept_days_are_open_and_follow_an_open_day(pattern):
     is_open = np.array([(True, True)] * 2 + pattern)
-    prices = pd.DataFrame(np.where(is_open, 1.0 + np.arange(len(is_open))[:, None], np.nan))
+    prices = pd.DataFrame(np.where(is_open, 100.0 + np.arange(len(is_open))[:, None], np.nan))
     trading = [t for t, row in enumerate(is_open) if row.any()]
     expected = [t for s, t in zip(trading, trading[1:], strict=False) if is_open[[s, t]].all()]  # noqa: RUF007
     assert list(cl.log_returns(prices).index) == expected

@@ -20,7 +20,8 @@ def test_study_is_complete_and_a_sample_recomputes(study, rng):
 
 def assert_stored(figures, name):
     now = figures.to_frame().set_index(["table", "cell"])
-    stored = read_stored(name).fillna({"stand_in": ""}).set_index(["table", "cell"])
+    stored = read_stored(name).astype({"stand_in": object}).fillna({"stand_in": ""})
+    stored = stored.set_index(["table", "cell"])
     np.testing.assert_allclose(now["value"], stored.loc[now.index, "value"], rtol=2e-3, atol=1e-4)
     return now, stored
 

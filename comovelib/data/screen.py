@@ -1,0 +1,165 @@
+"""Look for faults in prices, whatever route they came by. Nothing here alters a price."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from comovelib.core.frames import as_table
+from comovelib.core.sample import different_spacing, in_time_order, numeric_frame, spacing
+from comovelib.core.warnings import DataWarning, silenced, warn
+from comovelib.data.counts import could_be_date, counted_dates
+from comovelib.data.dates import read_dates, split_date
+from comovelib.data.moves import Fault, label, large_moves
+
+FROZEN = 10  # repeats of one price; holidays that are filled in give fewer
+LOST_WEEKDAY = "lost weekday"
+WEEKDAYS = ["Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"]
+
+
+def in_order(prices: Any) -> tuple[pd.DataFrame, pd.DatetimeIndex | None]:
+    """Prices as numbers in time order, with their own labels; and the dates that they stand for."""
+    frame = in_time_order(numeric_frame(as_table(prices), "prices"), "prices").dropna(how="all")
+    if isinstance(frame.index, pd.PeriodIndex):
+        return frame, frame.index.to_timestamp()
+    if isinstance(frame.index, pd.DatetimeIndex):
+        return frame, frame.index
+    cells = list(map(str, frame.index))
+    if frame.empty or not all(map(split_date, cells)):
+        counted = (
+            counted_dates(cells, None, headed=False) if cells and could_be_date(cells[0]) else {}
+        )
+        if frame.empty or len(counted) < len(cells):
+            return frame, None
+        cells = [str(counted[cell]) for cell in cells]
+    readings = []
+    for dayfirst in (None, True, False):
+        with suppress(ValueError), silenced():
+            readings.append(pd.DatetimeIndex(read_dates(dict(enumerate(cells)), dayfirst)))
+        if readings and dayfirst is None:
+            break
+    orders = [days.argsort(kind="stable") for days in readings]
+    if not orders or not np.array_equal(orders[0], orders[-1]):
+        raise ValueError(
+            f"prices has text such as {frame.index[0]!r} for dates, and their order in time is not "
+            "clear. Parse them with pandas.to_datetime, or read the file with read_prices."
+        )
+    return frame.iloc[orders[0]], readings[0][orders[0]]
+
+
+def _frozen(prices: pd.Series) -> Iterator[Fault]:
+    starts = np.flatnonzero(np.diff(prices.to_numpy(), prepend=np.nan, append=np.nan))
+    for k in np.flatnonzero(np.diff(starts) > FROZEN):
+        first, stop = starts[k : k + 2]
+        stays = f"The price stays at {prices.iloc[first]:g} for {stop - first} closes"
+        until = label(prices.index[stop - 1])
+        yield first, "frozen", f"{stays}, to {until}. If it did not trade, set the repeats to NaN."
+
+
+def _wrong_day(days: pd.DatetimeIndex) -> Iterator[Fault]:
+    """Midnight in one time zone is another day in the next, which moves the whole trading week."""
+    shares = np.bincount(days.day_of_week, minlength=7) / len(days)
+    for extra, absent, way in ((6, 4, "forward"), (5, 0, "back")):
+        if len(days) >= 10 and spacing(days) == 1 and shares[extra] > 0.1 and shares[absent] < 0.02:
+            advice = (
+                f"It has prices on {WEEKDAYS[extra]}s and none on {WEEKDAYS[absent]}s, as when "
+                "time stamps are in another zone. Unless that is its week, move its dates a day "
+                f"{way}."
+            )
+            yield int(np.argmax(days.day_of_week == extra)), "wrong day", advice
+
+
+def _calendars(frame: pd.DataFrame, days: pd.DatetimeIndex) -> Iterator[tuple[int, int, str, str]]:
+    """Faults that lie between assets: the column and row of each, its kind, and advice."""
+    known = frame.notna().to_numpy()
+    gaps = np.array([spacing(days[column]) for column in known.T])
+    finest = int(np.argmin(np.nan_to_num(gaps, nan=np.inf)))
+    sparse = [j for j, gap in enumerate(gaps) if different_spacing(gap, gaps[finest])]
+    for j in sparse:
+        advice = (
+            f"It has a price every {gaps[j]:g} days, and {frame.columns[finest]} every "
+            f"{gaps[finest]:g}. Keep only the dates that they share, with prices.dropna()."
+        )
+        yield j, int(np.argmax(known[:, j])), "spacing", advice
+
+    common = np.flatnonzero(known.all(axis=1))
+    weekdays, lost = days.day_of_week[common[1:]], np.diff(common) > 1
+    for weekday in range(7) if not sparse else []:
+        on_it = weekdays == weekday
+        if lost[on_it].sum() >= max(3, on_it.sum() / 2):
+            row, name = common[1:][on_it & lost][0], WEEKDAYS[weekday]
+            advice = (
+                f"It trades on days when another asset never does, so {lost[on_it].sum()} of "
+                f"{on_it.sum()} {name}s have no return. Pass holidays='cumulate' to log_returns."
+            )
+            yield int(np.argmax(known[row - 1])), row, LOST_WEEKDAY, advice
+
+
+def faults(frame: pd.DataFrame, days: pd.DatetimeIndex | None) -> pd.DataFrame:
+    """As `check_prices`, for what `in_order` gives."""
+    found = []
+    if days is not None and not isinstance(frame.index, pd.DatetimeIndex | pd.PeriodIndex):
+        advice = (
+            "The dates are not parsed. Their rows are put in time order, but they cannot be "
+            "matched with other dates. Use pandas.to_datetime, or read_prices."
+        )
+        found.append(("all", frame.index[0], "text dates", advice))
+    for asset, column in frame.items():
+        usable = ((column > 0) & (column < np.inf)).to_numpy()
+        if usable.sum() < 2:
+            continue
+        prices = column[usable]
+        own = [*large_moves(prices), *_frozen(prices)]
+        own += [] if days is None else _wrong_day(days[usable])
+        found += [(asset, prices.index[t], kind, advice) for t, kind, advice in sorted(own)]
+    if days is not None and frame.shape[1] > 1:
+        for j, t, kind, advice in _calendars(frame, days):
+            found.append((frame.columns[j], frame.index[t], kind, advice))
+    return pd.DataFrame(found, columns=["asset", "date", "kind", "advice"])
+
+
+def warn_once(found: pd.DataFrame) -> None:
+    """One warning, which spells out the first few faults and puts each kind before any repeat."""
+    if len(found):
+        shown = found.iloc[np.argsort(found.groupby("kind").cumcount(), kind="stable")[:5]]
+        lines = [f"{f.asset}, {label(f.date)}: {f.kind}. {f.advice}" for f in shown.itertuples()]
+        rest = f" check_prices lists all {len(found)}." if len(found) > len(shown) else ""
+        warn("\n".join([f"The prices may have faults.{rest}", *lines]), DataWarning)
+
+
+def check_prices(prices: Any) -> pd.DataFrame:
+    """List what looks wrong in a table of prices, before it can become a finding.
+
+    These are suspicions, and nothing is altered. A fall of a half is called a split only if it
+    is very near a half, or leaves volatility as it was. Splits of 3 for 2 are often missed, and
+    smaller ones always, since real prices fall by as much.
+
+    Parameters
+    ----------
+    prices : DataFrame, Series or array
+        One column an asset, as for `log_returns`. Select the columns first, since some faults lie
+        between their calendars.
+
+    Returns
+    -------
+    DataFrame
+        One row a suspected fault, with its ``asset``, its first ``date``, its ``kind`` and
+        ``advice``; no rows if there is none. The kinds are ``"split"``, ``"reverse split"``,
+        ``"change of unit"``, ``"jump"``, ``"spike"``, ``"frozen"``, ``"wrong day"``,
+        ``"lost weekday"``, ``"spacing"`` and ``"text dates"``.
+
+    See Also
+    --------
+    log_returns : Warns once of the same faults.
+
+    Examples
+    --------
+    >>> prices = cl.datasets.us_stocks().loc["2020", ["AAPL", "MSFT"]]
+    >>> prices.loc[:"2020-08-28", "AAPL"] *= 4  # undo the adjustment for a split
+    >>> cl.check_prices(prices)[["asset", "date", "kind"]]
+      asset       date   kind
+    0  AAPL 2020-08-31  split
+    """
+    return faults(*in_order(prices))
