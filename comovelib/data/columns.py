@@ -121,17 +121,28 @@ def find_ticker(
         return tuple(named_column(name, fields, "asset_column") for name in given)
     rows, folded = len(body.rows), {fold(fields[j]): j for j in reversed(used)}
     repeats = body.count(body.date) < 0.75 * rows
+
+    def with_issue(word: str) -> tuple[int, ...]:
+        j = folded[word]
+        issue = folded.get(words.ISSUE.get(word, word), j)
+        return (j, issue) if issue != j and body.count(j, issue) > body.count(j) else (j,)
+
+    def one_a_day(columns: tuple[int, ...]) -> bool:
+        return body.count(*columns, body.date) == rows
+
     for word in words.TICKER if len(used) > 1 else []:
         if (j := folded.get(word)) is None:
             continue
         if body.is_text(j) or (body.count(j) <= rows / 2 and (repeats or word in words.IDENTIFIER)):
-            for code in (folded[name] for name in words.PERMANENT if name in folded):
-                pairs, one_a_day = body.count(j, code), body.count(code, body.date) == rows
-                if pairs > min(body.count(j), body.count(code)) and one_a_day:
-                    return (code,)
-            issue = folded.get(words.ISSUE.get(word, word), j)
-            return (j, issue) if issue != j and body.count(j, issue) > body.count(j) else (j,)
-    return tuple(islice(filter(body.is_text, used), 1)) if repeats else ()
+            for code in (with_issue(name) for name in words.PERMANENT if name in folded):
+                if body.count(j, *code) > min(body.count(j), body.count(*code)) and one_a_day(code):
+                    return code
+            return (j,)
+    text = tuple(islice(filter(body.is_text, used), 1)) if repeats else ()
+    for code in (with_issue(word) for word in words.ASSET_CODES if word in folded):
+        if 1 < body.count(*code) < rows + repeats and not (text and one_a_day(text)):
+            return code
+    return text
 
 
 def choose_prices(
@@ -162,7 +173,8 @@ def choose_prices(
             if found := [j for j in columns if roles[j] in kind]:
                 best = min((roles[j] for j in found), key=kind.index)  # Close before Last
                 found = [j for j in found if roles[j] == best]
-                alone = best in FIELDS and len({fold(fields[j]) for j in found}) == 1
+                generic = best in FIELDS and (column is None or best not in words.CODED)
+                alone = generic and len({fold(fields[j]) for j in found}) == 1
                 chosen |= {j: name or ("" if alone else fields[j]) for j in found}
                 break
     if chosen:
@@ -189,9 +201,10 @@ def doubts(body: Body, assets: dict[int, str], names: list[str], fields: list[st
     found = [f"{name} has no closing price" for name, j in unpriced.items() if not body.is_empty(j)]
     if _describes_one_asset(roles):
         return found
+    known = {"", *FIELDS, *words.DATE, *words.ASSET_CODES}
     wide = all(assets.values()) and not any(names)
     for j, field in enumerate(fields):
-        if j in assets or j == body.date or names[j] or roles[j] in ["", *FIELDS, *words.DATE]:
+        if j in assets or j == body.date or names[j] or roles[j] in known:
             continue
         if body.is_empty(j):
             found.append(f"column {field!r} is empty")

@@ -7,7 +7,7 @@ from datetime import date, timedelta
 from comovelib.core.warnings import DataWarning, warn
 from comovelib.data.vocabulary import MONTHS, fold
 
-NUMBER = re.compile(r"(\d{3,7}|\d{9,19})(?:[.,]0*)?")  # eight digits are a compact date
+NUMBER = re.compile(r"(\d{3,7}|\d{8}(?=\.)|\d{9,19})(?:[.,]0*)?")  # 20200316 needs no help
 MONTH = re.compile(
     r"(?P<year>\d{4})\s*(?:[-/mM]|年)\s*(?P<month>\d\d?)月?"
     r"|(?P<first>\d\d?|[^\W\d_]{3,})[-/., ]*?[-/, ](?P<last>\d{4})"
@@ -55,6 +55,7 @@ FORMS: dict[str, Callable[[str], date]] = {
     MONTHLY: lambda digits: date(*divmod(_fits(digits, r"(1[89]|20)\d{4}"), 100), 1),
     "days since 1960": _since_1960,
     UNIX: _unix,
+    "yyyymmdd": lambda digits: date.fromisoformat(str(_fits(digits, r"(1[89]|20)\d{6}"))),
     "yymmdd": _six_digits("ymd"),
     "ddmmyy": _six_digits("dmy"),
     "mmddyy": _six_digits("mdy"),

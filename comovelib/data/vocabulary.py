@@ -23,14 +23,13 @@ ADJUSTED = _words(
 )
 # Databases' codes for a price. In a table of nothing but prices, one of these is a ticker.
 CODED = _words("clsprc prc dlyprc dlyclose mthprc prccd prccm prccq trdprc1")
+CODED += _words("priceclose tradeclose")
 CLOSE = _words(
     """close closelast closeprice closingprice last lastprice pxlast schluss schlusskurs zuletzt
     clôture dernier fermer cierre cerrar último fechamento fechar chiusura slot slotkoers laatste
     zamknięcie ostatnio senaste şimdi kapanış terakhir lầncuối
-    закрытие 終値 收盘 收盤 收市 收盘价 종가
-    priceclose tradeclose"""
+    закрытие 終値 收盘 收盤 收市 收盘价 종가"""
 )
-CLOSE += CODED
 PRICE = _words("price value nav kurs cours precio preço prezzo koers cena цена")
 OTHER_FIELDS = _words(
     """open high low volume vol change openint dividends stocksplits eröffn eröffnung hoch tief
@@ -40,13 +39,12 @@ OTHER_FIELDS = _words(
     openprc high1 low1 acvoluns"""
 )
 # In order of preference: a long table may have several of these.
-IDENTIFIER = _words(
-    """ticker tickers symbol symbols tic ric isin permno code gvkey cusip sedol secid stkcd tscode
-    股票代码 证券代码 代码"""
-)
+IDENTIFIER = _words("ticker tickers symbol symbols tic ric isin permno code")
 TICKER = IDENTIFIER + _words(
     "asset instrument security stock index market country name company series"
 )
+# A code names the assets only where there are several, and no text tells them apart.
+ASSET_CODES = _words("gvkey cusip sedol secid stkcd tscode 股票代码 证券代码 代码")
 PERMANENT = ("permno", "gvkey")  # a ticker can change, or pass to another company
 ISSUE = {"gvkey": "iid"}  # Compustat numbers each company's shares
 DATE = _words(
@@ -89,6 +87,6 @@ MONTHS = {
     for length in range(3, len(name) + 1)
     if name[:length] != "jui"
 }
-PREFERENCE = (ADJUSTED, CLOSE, PRICE)
+PREFERENCE = (ADJUSTED, CLOSE, PRICE, CODED)
 FIELDS = frozenset(OTHER_FIELDS).union(*PREFERENCE)
-KNOWN = frozenset([*ADJUSTED, *CLOSE, *PRICE, *OTHER_FIELDS, *DATE, *MONTHS])
+KNOWN = frozenset([*ADJUSTED, *CLOSE, *PRICE, *CODED, *OTHER_FIELDS, *DATE, *MONTHS])
