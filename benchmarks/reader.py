@@ -44,6 +44,19 @@ def alone(path: Path) -> Finding:
     return Finding(what, int(done[0]) * BYTES / 1e6, at_most=1500, detail=f"{elapsed:.0f} s")
 
 
+def splits_found(factor: float, trials: int = 500) -> Finding:
+    """Each is planted on a random day of a shipped stock, with 100 days before it and 20 after."""
+    stocks, rng, found = cl.datasets.us_stocks(), np.random.default_rng(0), 0
+    for _ in range(trials):
+        prices = stocks.iloc[:, rng.integers(stocks.shape[1])].dropna()
+        day = rng.integers(100, len(prices) - 20)
+        window = prices.iloc[day - 100 : day + 20].copy()
+        window.iloc[100:] /= factor
+        faults = cl.check_prices(window)
+        found += any((faults["date"] == window.index[100]) & (faults["kind"] == "split"))
+    return Finding(f"Screen: share of splits found, {factor:g} for 1", found / trials)
+
+
 def run():
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
@@ -61,3 +74,4 @@ def run():
         yield growth("Reader", lambda: cl.read_prices(small), lambda: cl.read_prices(large))
         peaks = [peak_memory(lambda path=path: cl.read_prices(path)) for path in (small, large)]
         yield Finding("Reader: memory at ten times the length", peaks[1] / peaks[0], at_most=12)
+    yield from map(splits_found, (1.5, 2, 3, 10))
