@@ -49,8 +49,8 @@ def read_prices(
     CSV, TSV, xlsx, xls, Stata and Parquet files are read, with one asset, one column an asset, a
     column of dates for each asset, or a ticker column. Encodings, delimiters, date and number
     formats, titles and footers are worked out. A file that is truly ambiguous is refused, with the
-    argument that settles it. The limits are 100 MB and 15 million cells a file, or 5 million a
-    sheet of a workbook. Parquet needs pyarrow.
+    argument that settles it. The limits are 100 MB, and 15 million cells for text, 10 million for
+    Stata and Parquet, or 5 million for a sheet of a workbook. Parquet needs pyarrow.
 
     Parameters
     ----------

@@ -15,6 +15,7 @@ from comovelib.data.text import read_text
 from comovelib.data.workbooks import read_workbook
 
 MAX_BYTES = 100 * 2**20
+MAX_FRAME_CELLS = 10_000_000  # these cells are held as numbers and as text
 STATA = re.compile(rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01")
 
 
@@ -55,7 +56,7 @@ def _parquet(data: bytes) -> pd.DataFrame:
         ) from None
     try:
         file = parquet.ParquetFile(io.BytesIO(data))
-        check_cells(file.metadata.num_rows, file.metadata.num_columns)
+        check_cells(file.metadata.num_rows, file.metadata.num_columns, MAX_FRAME_CELLS)
         return file.read().to_pandas()
     except (ArrowException, OSError) as error:
         raise ValueError(f"it is not a readable Parquet file ({error}). Save it again.") from None
@@ -66,7 +67,7 @@ def _stata(data: bytes) -> pd.DataFrame:
         frame = pd.read_stata(io.BytesIO(data))
     except Exception as error:  # pandas fails on a damaged file in many ways
         raise ValueError(f"it is not a readable Stata file ({error}). Save it as CSV.") from None
-    check_cells(*frame.shape)
+    check_cells(len(frame), frame.shape[1], MAX_FRAME_CELLS)
     return frame.drop(columns="index") if _counts_rows(frame.get("index")) else frame
 
 
