@@ -8,9 +8,9 @@ from hmmlearn.hmm import GaussianHMM
 import comovelib as cl
 from benchmarks.timing import Finding, growth, peak_memory, ratio, seconds, speed_up
 from comovelib.regimes.em import refit
-from comovelib.replication.deng.empirical import group_returns
 
 ITERATIONS = 20
+DOW = ["GE", "HD", "JNJ", "JPM", "KO", "MRK", "MSFT", "PG", "WMT", "XOM"]
 
 
 def hmmlearn_fit(returns, model, implementation):
@@ -29,7 +29,7 @@ def hmmlearn_fit(returns, model, implementation):
 
 
 def run():
-    returns = group_returns("dji10_1998_2012").to_numpy()
+    returns = cl.log_returns(cl.datasets.us_stocks().loc["1998":"2012", DOW]).to_numpy()
     markov, semi = (
         cl.fit_regimes(returns, 3, durations=d, max_iter=2)._model for d in ("geometric", "gamma")
     )
