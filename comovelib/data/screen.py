@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from comovelib.core.frames import as_table
 from comovelib.core.sample import different_spacing, in_time_order, numeric_frame, spacing
 from comovelib.core.warnings import DataWarning, silenced, warn
 from comovelib.data.counts import could_be_date, counted_dates
@@ -21,7 +20,7 @@ WEEKDAYS = ["Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", 
 
 def in_order(prices: Any) -> tuple[pd.DataFrame, pd.DatetimeIndex | None]:
     """Prices as numbers in time order, with their own labels; and the dates that they stand for."""
-    frame = in_time_order(numeric_frame(as_table(prices), "prices"), "prices").dropna(how="all")
+    frame = in_time_order(numeric_frame(prices, "prices"), "prices").dropna(how="all")
     if isinstance(frame.index, pd.PeriodIndex):
         return frame, frame.index.to_timestamp()
     if isinstance(frame.index, pd.DatetimeIndex):

@@ -36,8 +36,8 @@ class Figures(dict[Key, float]):
         """A later frame's figure replaces an earlier one's, unless only the later is a stand-in."""
         figures = cls()
         for frame in frames:
-            frame["stand_in"] = frame["stand_in"].astype(object).fillna("")
-            for table, cell, value, why in frame.itertuples(index=False):
+            reasons = frame["stand_in"].astype(object).fillna("")
+            for table, cell, value, why in frame.assign(stand_in=reasons).itertuples(index=False):
                 key = table, cell
                 if not why:
                     figures[key] = value

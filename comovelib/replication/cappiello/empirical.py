@@ -37,8 +37,12 @@ CRISES = EARLIER + WINDOWS
 Cells = Iterator[tuple[str, dict[str, Any], float, list[str]]]
 
 
+def in_windows(dates: pd.Index, windows: list[tuple[str, str]]) -> np.ndarray:
+    return np.any([(dates >= start) & (dates <= end) for start, end in windows], axis=0)
+
+
 def _regimes(returns: Any) -> dict[str, Any]:
-    crisis = np.any([(returns.index >= a) & (returns.index <= b) for a, b in CRISES], axis=0)
+    crisis = in_windows(returns.index, CRISES)
     return {"all": returns, "tranquil": returns[~crisis], "crisis": returns[crisis]}
 
 

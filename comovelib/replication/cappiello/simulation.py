@@ -13,7 +13,7 @@ from comovelib.core.jit import AS_WRITTEN, kernel
 from comovelib.core.results import HypothesisTest
 from comovelib.data.returns import log_returns
 from comovelib.datasets import world_indices
-from comovelib.replication.cappiello.empirical import WINDOWS
+from comovelib.replication.cappiello.empirical import WINDOWS, in_windows
 from comovelib.replication.processes import student_pair
 from comovelib.replication.study import Study, grid
 
@@ -48,7 +48,7 @@ def real_paths(days: int | None = None) -> Paths:
     days centred on Lehman's filing; the history repeats if it is too short.
     """
     returns = log_returns(world_indices()[["argentina", "brazil"]])
-    crisis = np.any([(returns.index >= a) & (returns.index <= b) for a, b in ALL_WINDOWS], axis=0)
+    crisis = in_windows(returns.index, ALL_WINDOWS)
     means = returns.groupby(crisis).transform("mean")
     volatilities = returns.abs().rolling(21, center=True, min_periods=1).mean()
     volatilities *= returns.std() / np.sqrt((volatilities**2).mean())

@@ -160,11 +160,12 @@ def _summary(returns: pd.Series) -> dict[str, float]:
 
 def _appendix_c(figures: Figures, table: str, data: str, prices: pd.DataFrame) -> None:
     first, last = period(data)
-    for ticker in present(prices, GROUPS[data], first, last):
+    members = present(prices, GROUPS[data], first, last)
+    for ticker in members:
         why = shortfall(prices, [ticker], first, last)
         for stat, value in _summary(log_returns(prices.loc[first:last, ticker])).items():
             figures.add(table, {"data": data, "ticker": ticker, "stat": stat}, value, why)
-    if present(prices, GROUPS[data], first, last) == GROUPS[data]:
+    if members == GROUPS[data]:
         why, returns = shortfall(prices, GROUPS[data], first, last), group_returns(data, prices)
         for ticker, whitened in fit_regimes(returns, 1, prewhiten=True).returns.items():
             fields = {"data": data, "ticker": ticker, "stat": "lb_whitened_p"}
