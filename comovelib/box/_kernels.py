@@ -15,18 +15,17 @@ MAX_PERSISTENCE = 0.999
 GRID_POINTS = 40
 TOLERANCE = 1e-6  # of the search, in atanh(b2)
 GOLDEN = (3 - 5**0.5) / 2
+BLOCK = 4  # days of a recursion that are taken in one step
+TINY = 1e-100  # keeps a decaying tail out of the slow denormal range
 FLAT = 1e-6  # a rise in the summed loss that is too small to search on
 
 
 class Problem(NamedTuple):
-    """One fit's data. `x` and `target` are the regression's, and are rewritten for each b2."""
+    """One fit's data. The rows of `x` that depend on b2 are rewritten for each value."""
 
-    y: np.ndarray
     inputs: np.ndarray
-    start: float
     theta: float
     width: float
-    untied: np.ndarray
     x: np.ndarray
     target: np.ndarray
 
@@ -34,26 +33,31 @@ class Problem(NamedTuple):
 @kernel(AS_WRITTEN)
 def smooth(values: np.ndarray, b2: float, gain: float, out: np.ndarray) -> None:
     """out[t] = b2 out[t-1] + gain values[t], from zero."""
-    level, whole, one = 0.0, len(values) // 2 * 2, np.uint64(1)
-    # The 1e-100 keeps a dummy's decaying tail out of the slow denormal range. Two days a step
-    # halve the chain of dependent operations.
-    for pair in range(whole // 2):
-        t = np.uint64(2 * pair)
-        first, second = gain * values[t] + 1e-100, gain * values[t + one]
-        out[t] = b2 * level + first
-        level = (b2 * b2) * level + (b2 * first + second)
-        out[t + one] = level
-    if whole < len(values):
-        out[-1] = b2 * level + gain * values[-1]
+    level, whole = 0.0, len(values) // BLOCK * BLOCK
+    # A block's own sum does not wait for the level before it, so the blocks overlap in time.
+    for block in range(whole // BLOCK):
+        own, power, before = TINY, 1.0, level
+        for k in range(BLOCK):
+            t = np.uint64(BLOCK * block + k)
+            own, power = b2 * own + gain * values[t], b2 * power
+            out[t] = level = power * before + own
+    for day in range(whole, len(values)):
+        out[day] = level = b2 * level + gain * values[day]
 
 
 @kernel()
 def _line_search(
-    residual: np.ndarray, rate: np.ndarray, side: np.ndarray, slope: float, steps: np.ndarray
+    x: np.ndarray,
+    residual: np.ndarray,
+    rate: np.ndarray,
+    side: np.ndarray,
+    gradient: np.ndarray,
+    slope: float,
+    steps: np.ndarray,
 ) -> int:
     """Walk along an edge past zero residuals until the loss stops falling; -1 if it never does.
 
-    The rows passed on the way change `side`.
+    The rows passed on the way change `side`, and with it their share of the `gradient`.
     """
     for t in range(len(residual)):
         steps[t] = abs(residual[t] / rate[t]) if side[t] * rate[t] > 1e-11 else np.inf
@@ -68,32 +72,29 @@ def _line_search(
         slope += abs(rate[row])
         if slope >= -1e-12:
             return row
+        for j in range(len(x)):
+            gradient[j] -= side[row] * x[j, row]
         side[row], steps[row] = -side[row], np.inf
 
 
 @kernel()
 def _simplex(
-    x: np.ndarray, residual: np.ndarray, pull: np.ndarray, theta: float, move: np.ndarray
+    x: np.ndarray, residual: np.ndarray, gradient: np.ndarray, theta: float, move: np.ndarray
 ) -> bool:
-    """Minimise sum(check(residual - x'move)) - pull'move. False if that is unbounded.
+    """Find the `move` of least loss if only these rows may change sign. False if there is none.
 
+    `gradient` is the rate at which the loss of all rows falls, but for the interpolated ones.
     Column j of `edges` moves the fit off the j-th interpolated row and keeps it on the others.
     The walk starts with no row interpolated and with the coordinate axes for edges.
     """
     p, n = x.shape
     edges, basis = np.zeros((p, p)), np.empty(p, np.int64)
-    side, rate, steps, gradient = np.empty(n), np.empty(n), np.empty(n), np.empty(p)
+    side, rate, steps = np.empty(n), np.empty(n), np.empty(n)
     for j in range(p):
         edges[j, j], basis[j], move[j] = 1.0, -1, 0.0
     for t in range(n):
         side[t] = 1.0 if residual[t] > 0 else -1.0  # zero for an interpolated row
     for _ in range(50 * p + n):
-        for j in range(p):
-            total = pull[j]
-            for t in range(n):
-                total += x[j, t] * (side[t] * side[t] * (theta - 0.5) + 0.5 * side[t])
-            gradient[j] = total
-
         edge, sign, slope = -1, 0.0, -1e-9
         for k in range(p):
             gain = 0.0
@@ -110,14 +111,19 @@ def _simplex(
             weight = sign * edges[j, edge]
             for t in range(n):
                 rate[t] += weight * x[j, t]
-        row = _line_search(residual, rate, side, slope, steps)
+        row = _line_search(x, residual, rate, side, gradient, slope, steps)
         if row < 0:
             return False
         step = residual[row] / rate[row]
         for t in range(n):
             residual[t] -= step * rate[t]
-        if basis[edge] >= 0:
-            side[basis[edge]] = -sign
+        for j in range(p):
+            gradient[j] -= (theta - (side[row] < 0)) * x[j, row]
+        freed = basis[edge]
+        if freed >= 0:
+            side[freed] = -sign
+            for j in range(p):
+                gradient[j] += (theta - (sign > 0)) * x[j, freed]
         basis[edge], side[row] = row, 0.0
 
         for j in range(p):
@@ -161,40 +167,40 @@ def quantile_regression(
     """
     p, n = x.shape
     residual, moved, score = np.empty(n), np.empty(n), np.empty(n)
-    near, pull, move = np.empty(n, np.uint64), np.empty(p), np.empty(p)
+    near, gradient, move = np.empty(n, np.uint64), np.empty(p), np.empty(p)
     loss = _residuals(x, y, coefficients, theta, residual)
     while True:
         for t in range(n):
-            score[t] = (theta - (residual[t] < 0)) * (abs(residual[t]) >= width)
+            score[t] = theta - (residual[t] <= 0)
         count = 0
         for t in range(n):
             near[np.uint64(count)] = t
-            count += score[t] == 0
+            count += abs(residual[t]) < width
         x_near, residual_near = np.empty((p, count)), np.empty(count)
         for j in range(p):
             total = 0.0
             for t in range(n):
                 total += score[t] * x[j, t]
-            pull[j] = total
+            gradient[j] = total
             for i in range(count):
                 x_near[j, i] = x[j, near[i]]
         for i in range(count):
             residual_near[i] = residual[near[i]]
 
-        solved = _simplex(x_near, residual_near, pull, theta, move)
+        solved = _simplex(x_near, residual_near, gradient, theta, move)
         for j in range(p):
             move[j] += coefficients[j]
         new_loss = _residuals(x, y, move, theta, moved)
         flipped = 0
         for t in range(n):
-            flipped += score[t] * moved[t] < 0
+            flipped += (abs(residual[t]) >= width) & (residual[t] * moved[t] < 0)
         if new_loss <= loss:
             for j in range(p):
                 coefficients[j] = move[j]
             residual, moved, loss = moved, residual, new_loss
         if (solved and flipped == 0) or count == n:
             return loss
-        width *= 2
+        width *= 4
 
 
 @kernel()
@@ -203,18 +209,15 @@ def _profile(z: float, problem: Problem, coefficients: np.ndarray, share: float)
 
     The solver's band starts at this `share` of its usual width.
     """
-    y, inputs, start, theta, width, untied, x, target = problem
+    inputs, theta, width, x, target = problem
     b2 = np.tanh(z)
-    decay = 1.0
-    for t in range(len(target)):
-        x[0, t], x[1, t], target[t] = 1.0, y[t + 1], untied[t]
-    for t in range(len(target)):
-        decay *= b2
-        if decay < 1e-17:
-            break
-        x[0, t] -= decay
-        x[1, t] -= decay * y[0]
-        target[t] -= decay * start
+    # The constant's regressor is 1 - b2^(t+1). The days that are done give as many again.
+    x[0, 0], done, power = 1 - b2, 1, b2
+    while done < len(target):
+        earlier, later = x[0, :done], x[0, done : 2 * done]
+        for t in range(len(later)):
+            later[t] = 1 - power + power * earlier[t]
+        done, power = 2 * done, power * power + TINY
     for j in range(len(inputs)):
         smooth(inputs[j], b2, 1 - b2, x[2 + j])
     return quantile_regression(x, target, theta, coefficients, share * width)
@@ -251,19 +254,20 @@ def fit(
     for j in range(len(direct)):
         for t in range(n):
             x[first_direct + j, t] = direct[j, t]
-    # Many equal returns, as with stale prices, stall the simplex method. This parts them.
-    untied = np.empty(n)
+    # Measured from their first values, the target and y[t-1] are the same for every b2.
+    target = np.empty(n)
     for t in range(n):
-        untied[t] = y[t + 2] + 1e-9 * (t * GOLDEN - np.rint(t * GOLDEN))
-    problem = Problem(y, inputs, start, theta, width, untied, x, np.empty(n))
+        # Many equal returns, as with stale prices, stall the simplex method. This parts them.
+        apart = 1e-9 * (t * GOLDEN - np.rint(t * GOLDEN))
+        x[1, t], target[t] = y[t + 1] - y[0], y[t + 2] - start + apart
+    problem = Problem(inputs, theta, width, x, target)
 
     spacing = np.arctanh(MAX_PERSISTENCE) / (GRID_POINTS - 1)
     losses, solutions = np.empty(GRID_POINTS), np.zeros((GRID_POINTS, len(x)))
-    solutions[0, 0] = start
     for i in range(GRID_POINTS):
         for j in range(len(x) if i else 0):
             trend = solutions[i - 1, j] - solutions[max(i - 2, 0), j]
-            solutions[i, j] = solutions[i - 1, j] + trend
+            solutions[i, j] = solutions[i - 1, j] + trend / 3  # the rest is mostly noise
         losses[i] = _profile(i * spacing, problem, solutions[i], 1.0)
 
     best, best_z, best_loss = 0, 0.0, np.inf
@@ -280,4 +284,26 @@ def fit(
                 z, loss = _golden_section(problem, low, z, high, loss, solutions[i])
             if loss < best_loss - FLAT:
                 best, best_z, best_loss = i, z, loss
+    solutions[best, 0] += start - solutions[best, 1] * y[0]
     return np.tanh(best_z), solutions[best]
+
+
+@kernel()
+def path(
+    y: np.ndarray, inputs: np.ndarray, start: float, params: np.ndarray, gradient: np.ndarray
+) -> np.ndarray:
+    """The quantile from t = 2, without direct effects. Its derivatives go to `gradient`'s rows."""
+    b0, b1, b2 = params[0], params[1], params[2]
+    # With u[t] = q[t] - b1 y[t-1] the model is u[t] = b0 + b2 u[t-1] + slopes'inputs[t].
+    u, decay, by_b0, by_b2 = start - b1 * y[0], 1.0, 0.0, 0.0
+    fitted = np.empty(len(y) - 2)
+    for t in range(len(fitted)):
+        decay, by_b0, by_b2 = b2 * decay + TINY, 1 + b2 * by_b0, u + b2 * by_b2
+        gradient[0, t], gradient[1, t], gradient[2, t] = by_b0, y[t + 1] - decay * y[0], by_b2
+        u = b0 + b2 * u
+        for j in range(len(inputs)):
+            u += params[3 + j] * inputs[j, t]
+        fitted[t] = u + b1 * y[t + 1]
+    for j in range(len(inputs)):
+        smooth(inputs[j], b2, 1.0, gradient[3 + j])
+    return fitted

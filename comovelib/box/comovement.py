@@ -118,11 +118,12 @@ def comovement_box(
     check_tail_days("quantiles", _outermost(levels), len(sample))
     if source_quantiles is not None:
         check_tail_days("source_quantiles", _outermost(given), len(sample))
-    dummies = _dummies(sample, crisis, controls).iloc[lag:]
-    design = dummies.iloc[WARM_UP:].assign(tranquil=1.0)[["tranquil", *dummies.columns]]
-    require_independent(design.to_numpy()[:, 1:], "crisis and controls")
+    dummies = _dummies(sample, crisis, controls)
+    columns = pd.Index(list(dummies))
+    every_day = np.column_stack(list(dummies.values()))[lag:]
+    design, shifts = every_day[WARM_UP:], every_day[:, 1:]
+    require_independent(design[:, 1:], "crisis and controls")
 
-    shifts = dummies.to_numpy(dtype=float)
     y = sample.column(0)[lag:] * (-1 if opposite else 1)
     x = sample.column(1)[: len(sample) - lag]
     markets, crossing_rates = [], []
@@ -134,14 +135,12 @@ def comovement_box(
         paths = _rearranged(paths) if rearrange else paths
         markets.append([paths[place] for place in places])
 
-    estimates, covariances = regress(markets[0], markets[1], design.to_numpy(), lag, hac_lags)
+    estimates, covariances = regress(markets[0], markets[1], design, lag, hac_lags)
     index = pd.Index(levels, name="quantile")
-    coefficients = pd.DataFrame(estimates, index, design.columns)
     std_errors = np.sqrt(np.diag(covariances["two-step"])).reshape(estimates.shape)
-    probabilities = coefficients[["tranquil"]].copy()
-    if crisis is not None:
-        probabilities["crisis"] = coefficients["tranquil"] + coefficients["crisis"]
-    hit_rates, days = _hit_rates(markets, design, index)
+    regimes = 1 if crisis is None else 2
+    probabilities = estimates[:, :regimes].cumsum(axis=1)
+    hit_rates, days = _hit_rates(markets, design, index, columns)
     if not balance:
         _warn_of_unequal_hit_rates(hit_rates, days, np.column_stack([levels, given]))
     options: dict[str, Any] = {"lag": lag, "opposite": bool(opposite), "balance": bool(balance)}
@@ -149,9 +148,9 @@ def comovement_box(
     if source_quantiles is not None:
         options["source_quantiles"] = given[0] if np.ptp(given) == 0 else tuple(given)
     return ComovementBox(
-        probabilities=probabilities,
-        coefficients=coefficients,
-        std_errors=pd.DataFrame(std_errors, index, design.columns),
+        probabilities=pd.DataFrame(probabilities, index, columns[:regimes]),
+        coefficients=pd.DataFrame(estimates, index, columns),
+        std_errors=pd.DataFrame(std_errors, index, columns),
         hit_rates=hit_rates,
         crossing_rate=float(np.mean(crossing_rates)),
         days=days,
@@ -179,20 +178,23 @@ def _outermost(levels: np.ndarray) -> float:
 
 
 def _hit_rates(
-    markets: list[list[QuantilePath]], design: pd.DataFrame, index: pd.Index
+    markets: list[list[QuantilePath]], design: np.ndarray, index: pd.Index, columns: pd.Index
 ) -> tuple[pd.DataFrame, pd.Series]:
     """Each market's share of tail events in each regime, and the regimes' days."""
-    regimes = design.to_numpy(copy=True)
-    if "crisis" in design:
+    regimes = design.copy()
+    if "crisis" in columns:
         regimes[:, 0] -= regimes[:, 1]
     days = regimes.sum(axis=0)
     rates = np.hstack([[path.tail_events @ regimes / days for path in paths] for paths in markets])
-    columns = pd.MultiIndex.from_product([["target", "source"], design.columns])
-    return pd.DataFrame(rates, index, columns), pd.Series(days.astype(int), design.columns)
+    labels = pd.MultiIndex(
+        [["target", "source"], columns], np.divmod(range(rates.shape[1]), len(days))
+    )
+    return pd.DataFrame(rates, index, labels), pd.Series(days.astype(int), columns)
 
 
-def _dummies(sample: Sample, crisis: Any, controls: Any) -> pd.DataFrame:
-    dummies = pd.DataFrame(index=sample.index)
+def _dummies(sample: Sample, crisis: Any, controls: Any) -> dict[Any, np.ndarray]:
+    """The regression's columns by name, beginning with its constant."""
+    dummies = {"tranquil": np.ones(len(sample))}
     if crisis is not None:
         dummies["crisis"] = crisis_mask(crisis, sample, thin=THIN_CRISIS).astype(float)
     if controls is None:
@@ -202,7 +204,7 @@ def _dummies(sample: Sample, crisis: Any, controls: Any) -> pd.DataFrame:
         raise ValueError("controls need distinct names, other than 'tranquil' and 'crisis'.")
     for name, days in extra.sum().items():
         warn_if_thin(int(days), f"{name} days", "controls", THIN_CONTROL)
-    return dummies.join(extra)
+    return dummies | {name: column.to_numpy(dtype=float) for name, column in extra.items()}
 
 
 def _crossing_rate(paths: list[QuantilePath]) -> float:

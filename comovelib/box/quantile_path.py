@@ -95,35 +95,32 @@ def fit_path(
     direct = np.empty((len(y), 0)) if direct is None else direct
     scale = float(y.std())
     start = quantile(y[:START_DAYS], theta)
-    inputs = np.vstack([np.abs(y[1:-1]), dummies[WARM_UP:].T])
-    shifts = direct[WARM_UP:].T.copy()  # a read-only view would compile the kernel again
+    # The kernels work in standard deviations, on arrays of their own with one row a regressor.
+    z, shifts = y / scale, direct[WARM_UP:].T.copy()
+    inputs = np.empty((1 + dummies.shape[1], len(y) - WARM_UP))
+    inputs[0], inputs[1:] = np.abs(z[1:-1]), dummies[WARM_UP:].T
 
-    # The solver looks first at the 3 sqrt(T) or so residuals nearest to zero.
-    distance = np.abs(y - quantile(y, theta)) / scale
-    width = max(quantile(distance, min(3 / np.sqrt(len(y)), 1.0)), 1e-3)
-    units = np.r_[scale, np.ones(len(inputs) - 1)][:, None]
     # If theta times a direct dummy's days is whole, the loss is flat between two of those days.
     # A nudge picks the upper one, where rounding would pick differently on each processor.
     level = theta + 1e-6 * bool(len(shifts))
-    b2, solution = _kernels.fit(
-        y / scale, np.ascontiguousarray(inputs / units), shifts, start / scale, level, width
-    )
-    b0, b1 = solution[0] * (1 - b2) * scale, solution[1]
-    slopes = solution[2 : 2 + len(inputs)] * (1 - b2) * scale / units[:, 0]
-    jumps = solution[2 + len(inputs) :] * scale
+    b2, solution = _kernels.fit(z, inputs, shifts, start / scale, level, _band(z, theta))
+    slopes, jumps = solution[2 : 2 + len(inputs)] * (1 - b2), solution[2 + len(inputs) :]
+    params = np.concatenate([[solution[0] * (1 - b2), solution[1], b2], slopes, jumps])
 
-    # With u[t] = q[t] - b1 y[t-1] the model is u[t] = b0 + b2 u[t-1] + slopes'inputs[t].
-    decay = np.zeros(len(y) - WARM_UP)
-    decay[0] = b2
-    decay = _smoothed(decay, b2)
-    smoothed = np.array([_smoothed(row, b2) for row in inputs])
-    constant, first = (1 - decay) / (1 - b2), start - b1 * y[0]
-    u = b0 * constant + slopes @ smoothed + first * decay
-    fitted = u + b1 * y[1:-1] + jumps @ shifts
-    by_b1, by_b2 = y[1:-1] - y[0] * decay, _smoothed(np.r_[first, u[:-1]], b2)
-    gradient = np.vstack([constant, by_b1, by_b2, smoothed, shifts]).T
-    params = np.r_[b0, b1, b2, slopes, jumps]
-    return QuantilePath(theta, params, start, scale, fitted, y[WARM_UP:] - fitted, gradient)
+    gradient = np.empty((len(params), len(y) - WARM_UP))
+    gradient[3 + len(inputs) :] = shifts
+    fitted = scale * (_kernels.path(z, inputs, start / scale, params, gradient) + jumps @ shifts)
+    # b1, b2 and b3 have no units, so their derivatives have those of the returns.
+    gradient[1:4] *= scale
+    params[0] *= scale
+    params[4:] *= scale
+    return QuantilePath(theta, params, start, scale, fitted, y[WARM_UP:] - fitted, gradient.T)
+
+
+def _band(z: np.ndarray, theta: float) -> float:
+    """The solver looks first at residuals this near to zero: some 2.5 sqrt(T) of them."""
+    ordered, place, reach = np.sort(z), int(theta * len(z)), int(1.25 * len(z) ** 0.5)
+    return max(ordered[min(place + reach, len(z) - 1)] - ordered[max(place - reach, 0)], 2e-3) / 2
 
 
 def fit_paths(
@@ -138,9 +135,3 @@ def fit_paths(
 
     data = y.tobytes(), dummies.tobytes()
     return [path(theta) for theta in progress(levels, f"Quantiles of {name}")]
-
-
-def _smoothed(values: np.ndarray, b2: float) -> np.ndarray:
-    out = np.empty(len(values))
-    _kernels.smooth(np.ascontiguousarray(values), b2, 1.0, out)
-    return out
