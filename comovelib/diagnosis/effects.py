@@ -8,6 +8,7 @@ import scipy
 
 from comovelib.core.quantiles import quantile
 from comovelib.core.volatility import past_average
+from comovelib.threshold.basis import orthonormal
 from comovelib.threshold.specification import lagged
 
 BLOCKS = 10  # of consecutive days in each period
@@ -56,21 +57,27 @@ def rise(calm: Moment, crisis: Moment, *, blocks: bool) -> Effect:
     return Effect(crisis.value - calm.value, float(np.sqrt(variances.sum())), float(df))
 
 
+def _ranked(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Centred ranks, which ties share, and each day's place among the distinct values."""
+    _, places, counts = np.unique(values, return_inverse=True, return_counts=True)
+    ranks = counts.cumsum() - (counts - 1) / 2
+    return ranks[places] / (len(values) + 1) - 0.5, places
+
+
 def centred_ranks(pair: np.ndarray) -> np.ndarray:
     """One row a market, from about -1/2 on its worst day to 1/2 on its best."""
-    return scipy.stats.rankdata(pair, axis=0).T / (len(pair) + 1) - 0.5
+    return np.array([_ranked(market)[0] for market in pair.T])
 
 
 def _rank_moment(pair: np.ndarray, terms: Callable[..., tuple]) -> Moment:
     """The mean of g(a, b) over centred ranks. `terms` gives g and its two derivatives."""
-    ranks = centred_ranks(pair)
+    ranks, places = zip(*map(_ranked, pair.T), strict=True)
     influence, *slopes = terms(*ranks)
     value = float(influence.mean())
     # A day also raises the rank of every day above it.
-    for rank, slope in zip(ranks, slopes, strict=True):
-        order = np.argsort(rank)
-        above = slope[order][::-1].cumsum()[::-1] / len(pair)
-        influence = influence + above[np.searchsorted(rank[order], rank)]
+    for place, slope in zip(places, slopes, strict=True):
+        above = np.bincount(place, slope)[::-1].cumsum()[::-1] / len(pair)
+        influence = influence + above[place]
     return Moment(value, influence)
 
 
@@ -111,9 +118,9 @@ def echo(returns: np.ndarray, scale: np.ndarray) -> tuple[Effect, np.ndarray]:
     bad = source[:, None] < quantile(source, [0.02, 0.05, BAD])
     earlier = lagged(bad[:, -1].astype(float), WEEK)
     # A late close or a stale price passes on all news, in proportion: the lags take that up.
-    linear = np.column_stack([source[WEEK:], lagged(source, WEEK)]) / scale[WEEK:, :1]
-    controls = np.column_stack([np.ones(len(linear)), target[WEEK - 1 : -1], linear, bad[WEEK:]])
-    basis = scipy.linalg.orth(controls, 1e-9)
+    linear = np.vstack([source[WEEK:], lagged(source, WEEK).T]) / scale[WEEK:, 0]
+    constant = np.ones(len(earlier))
+    basis = orthonormal(np.vstack([constant, target[WEEK - 1 : -1], linear, bad[WEEK:].T]))
     columns = np.column_stack([-target[WEEK:], earlier])
     columns -= basis @ (basis.T @ columns)
     loss, by_lag = columns[:, 0], columns[:, 1:]

@@ -83,12 +83,12 @@ class Diagnosis(Result):
 
     @property
     def findings(self) -> pd.DataFrame:
-        pvalues = self._column("pvalue")
+        pvalues = {name: effect.pvalue for name, effect in self._effects.items()}
         pvalues["link"] = np.maximum(pvalues["comovement"], pvalues["link"])
-        found = pvalues <= self.level / len(pvalues)
-        return pd.DataFrame(
-            {"estimate": self._column("estimate"), "pvalue": pvalues, "found": found}
-        )
+        pvalue = np.array(list(pvalues.values()))
+        estimate = [effect.estimate for effect in self._effects.values()]
+        found = pvalue <= self.level / len(pvalue)
+        return pd.DataFrame({"estimate": estimate, "pvalue": pvalue, "found": found}, list(pvalues))
 
     @property
     def std_errors(self) -> pd.Series:

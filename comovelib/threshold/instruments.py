@@ -4,6 +4,7 @@ import numpy as np
 import scipy
 
 from comovelib.threshold._kernels import sums_above
+from comovelib.threshold.basis import orthonormal
 from comovelib.threshold.model import Estimates, Markets
 
 
@@ -12,12 +13,7 @@ def instrument_basis(own: np.ndarray, excluded: np.ndarray, degree: int) -> np.n
     powers = [(excluded - excluded.mean(axis=0)).T]
     for _ in range(1, degree):
         powers.append(powers[-1] * powers[0])
-    instruments = np.vstack([own.T, *powers])
-    instruments /= np.sqrt(np.einsum("ij,ij->i", instruments, instruments))[:, None]
-    # scipy.linalg.qr with pivoting, without the checks that take longer in a short sample.
-    packed, _, reflections, *_ = scipy.linalg.lapack.dgeqp3(instruments.T)
-    q = scipy.linalg.lapack.dorgqr(packed[:, : len(reflections)], reflections)[0]
-    return q[:, np.abs(packed.diagonal()) > 1e-9]
+    return orthonormal(np.vstack([own.T, *powers]))
 
 
 def give(

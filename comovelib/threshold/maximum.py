@@ -21,10 +21,11 @@ def normal_maxima(terms: np.ndarray, draws: int, rng: np.random.Generator) -> np
 
     Each row has one sum's daily terms. The symmetric root is the one that rounding cannot turn.
     """
-    unit = terms / np.linalg.norm(terms, axis=1, keepdims=True).clip(1e-12)
-    values, vectors = np.linalg.eigh(unit @ unit.T)
+    products = terms @ terms.T
+    lengths = np.sqrt(products.diagonal()).clip(1e-12)
+    values, vectors = np.linalg.eigh(products / np.outer(lengths, lengths))
     root = vectors * np.sqrt(values.clip(0)) @ vectors.T
     batches = progress(np.diff(np.r_[0:draws:4096, draws]), "Batches of draws")
     return np.concatenate(
-        [(rng.standard_normal((size, len(root))) @ root).max(axis=1) for size in batches]
+        [(root @ rng.standard_normal((size, len(root))).T).max(axis=0) for size in batches]
     )

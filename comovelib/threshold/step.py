@@ -5,6 +5,7 @@ import scipy
 
 from comovelib.core.quantiles import quantile
 from comovelib.core.volatility import garch_volatility
+from comovelib.threshold.basis import orthonormal
 from comovelib.threshold.maximum import Finding, normal_maxima
 from comovelib.threshold.specification import Specification, lagged
 
@@ -12,14 +13,11 @@ THRESHOLDS = 40
 DECAY = 0.97  # of the weights on the surrounding days
 
 
-def _around(values: np.ndarray) -> np.ndarray:
-    """A weighted mean of the days before and after each day, without the day itself."""
-
-    def total(v: np.ndarray) -> np.ndarray:
-        before, after = scipy.signal.lfilter([0, DECAY], [1, -DECAY], [v, v[::-1]])
-        return before + after[::-1]
-
-    return total(values) / total(np.ones(len(values)))
+def _around(*series: np.ndarray) -> np.ndarray:
+    """For each series, a weighted sum of the days before and after each day, without the day."""
+    rows = np.array(series)
+    before, after = scipy.signal.lfilter([0, DECAY], [1, -DECAY], [rows, rows[:, ::-1]])
+    return before + after[:, ::-1]
 
 
 def _below(values: np.ndarray, *shares: float) -> list[np.ndarray]:
@@ -33,10 +31,10 @@ def _link(centred: np.ndarray, scale: np.ndarray, crisis: np.ndarray | None) -> 
     # A link may be steady between standardised returns, or between raw ones.
     raw = centred[:, 1] / scale[:, 0]
     straight = [constant, 1 / scale[:, 0], source, raw]
-    moving = [v * _around(target * v) / _around(v * v) for v in (source, raw)]
+    moving = [v * np.divide(*_around(target * v, v * v)) for v in (source, raw)]
     bends = _below(source, 0.05, 0.25, 0.5, 0.75, 0.95)
     bends += [line / scale[:, 0] for line in _below(centred[:, 1], 0.05, 0.5)]
-    turbulence = np.log(_around((centred**2 / centred.var(axis=0)).sum(axis=1)))
+    turbulence = np.log(np.divide(*_around(centred**2 @ (1 / centred.var(axis=0)), constant)))
     changing = [constant, source, raw, np.minimum(source, 0), *_below(source, 0.1)]
     periods = [turbulence] if crisis is None else [turbulence, crisis]
     return straight + moving + bends + [period * v for period in periods for v in changing]
@@ -56,9 +54,10 @@ def step_test(
         scale = np.column_stack([garch_volatility(series) for series in returns.T])
     centred = returns - returns.mean(axis=0)
     target, source = (centred / scale).T
-    today = np.column_stack([*_link(centred, scale, crisis), *specification.exog])
-    controls = np.column_stack([today[lags:], lagged(target, lags), lagged(source, lags)])
-    basis = scipy.linalg.orth(controls / np.linalg.norm(controls, axis=0).clip(1e-150), 1e-9)
+    today = np.vstack([*_link(centred, scale, crisis), *(x.T for x in specification.exog)])
+    basis = orthonormal(
+        np.vstack([today[:, lags:], lagged(target, lags).T, lagged(source, lags).T])
+    )
 
     losses = -returns[lags:, 1]
     if grid is None:
@@ -77,7 +76,7 @@ def step_test(
     dummies, grid = dummies[usable], grid[usable]
 
     # A day of high leverage has a residual that is too small, and large losses are such days.
-    terms = dummies * loss / (1 - (basis**2).sum(axis=1)).clip(1e-6)
+    terms = dummies * (loss / (1 - (basis**2).sum(axis=1)).clip(1e-6))
     ratios = dummies @ loss / np.linalg.norm(terms, axis=1)
     # Thresholds with no day between them tie, and rounding must not choose among them.
     j = int(np.argmax(ratios >= ratios.max() - 1e-9))

@@ -23,11 +23,11 @@ def test_one_threshold_gives_the_coefficient_and_robust_t_of_statsmodels(rng):
     assert 0.85 * fit.tvalues[-1] < test.statistic < fit.tvalues[-1]
 
 
-def test_the_surrounding_mean_leaves_out_the_day_itself(rng):
+def test_the_surrounding_sum_leaves_out_the_day_itself(rng):
     values = rng.normal(size=60)
     gaps = np.abs(np.subtract.outer(np.arange(60), np.arange(60)))
     weights = 0.97**gaps * (gaps > 0)
-    np.testing.assert_allclose(step._around(values), weights @ values / weights.sum(axis=1))
+    np.testing.assert_allclose(step._around(values, values**2), [values, values**2] @ weights)
 
 
 def test_maxima_of_independent_and_of_identical_sums(rng):
