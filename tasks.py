@@ -181,6 +181,9 @@ def bench() -> None:
 @task("dev")
 def reproduce() -> None:
     """Recompute the stored tables in full; ONLY=cappiello picks one paper"""
+    # Otherwise glibc returns each replication's arrays to the system, and the next asks again.
+    os.environ.setdefault("MALLOC_MMAP_THRESHOLD_", str(2**25))
+    os.environ.setdefault("MALLOC_TRIM_THRESHOLD_", str(2**28))
     # A kernel can round differently in the process that compiled it, so another process compiles.
     run(PYTHON, "scripts/compile_kernels.py")
     run(PYTHON, "-m", "comovelib.replication", *words("ONLY"))

@@ -5,6 +5,7 @@ import time
 import zlib
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from functools import partial
 from math import ceil
 from pathlib import Path
 
@@ -13,6 +14,7 @@ from joblib import Parallel, delayed, effective_n_jobs
 from tqdm import tqdm
 
 from comovelib.core.warnings import silenced
+from comovelib.replication.figures import Source
 from comovelib.replication.storage import cell_name, stored_path, write_table
 from comovelib.replication.study import Study
 from comovelib.replication.verdicts import Paper
@@ -61,36 +63,48 @@ def reproduce_study(study: Study, checkpoints: Path, n_jobs: int | None) -> None
     write_table(pd.concat(map(pd.read_csv, paths)), stored_path(study.name))
 
 
-def reproduce_empirical(paper: Paper) -> None:
+def _figures(paper: Paper, source: Source) -> tuple[str, pd.DataFrame]:
+    with silenced():
+        return f"{paper.key}-{source.name}", paper.figures(source).to_frame()
+
+
+def reproduce_empirical(*papers: Paper, n_jobs: int | None = None) -> None:
     """Nothing is downloaded. Where prices are missing, the stored figures stay."""
-    for source in paper.sources:
-        name = f"{paper.key}-{source.name}"
-        if source.is_here():
-            with silenced():
-                write_table(paper.figures(source).to_frame(), stored_path(name))
-        else:
-            print(
-                f"Kept the stored rows of {name}, whose prices are not here. To recompute them, "
-                f"first call comovelib.datasets.fetch_qrmdata for {', '.join(source.files)}.",
-                flush=True,
-            )
+    tasks = []
+    for paper in papers:
+        for source in paper.sources:
+            if source.is_here():
+                tasks.append(delayed(_figures)(paper, source))
+            else:
+                print(
+                    f"Kept the stored rows of {paper.key}-{source.name}, whose prices are not "
+                    "here. To recompute them, first call comovelib.datasets.fetch_qrmdata for "
+                    f"{', '.join(source.files)}.",
+                    flush=True,
+                )
+    # On this machine even if there is a cluster, since the prices are here.
+    here = Parallel(n_jobs, "loky", return_as="generator_unordered", batch_size=1)
+    for name, table in here(tasks):
+        write_table(table, stored_path(name))
 
 
 def reproduce(jobs: list[Paper | Study], checkpoints: Path, n_jobs: int | None = None) -> None:
     """Checkpoints are removed only once every job is done, so an interrupted run resumes."""
+    studies = [job for job in jobs if isinstance(job, Study)]
+    steps = {job.name: partial(reproduce_study, job, checkpoints, n_jobs) for job in studies}
+    if papers := [job for job in jobs if isinstance(job, Paper)]:
+        steps = {
+            "the empirical tables": partial(reproduce_empirical, *papers, n_jobs=n_jobs)
+        } | steps
     began = time.monotonic()
-    for number, job in enumerate(jobs, 1):
+    for number, (name, step) in enumerate(steps.items(), 1):
         start = time.monotonic()
-        if isinstance(job, Study):
-            reproduce_study(job, checkpoints, n_jobs)
-        else:
-            reproduce_empirical(job)
-        name, now = job.name if isinstance(job, Study) else f"{job.key}-empirical", time.monotonic()
+        step()
+        now = time.monotonic()
         print(
-            f"Table {number} of {len(jobs)}, {name}, took {now - start:.0f} s; "
+            f"Step {number} of {len(steps)}, {name}, took {now - start:.0f} s; "
             f"{(now - began) / 60:.1f} minutes so far",
             flush=True,
         )
-    for job in jobs:
-        if isinstance(job, Study):
-            shutil.rmtree(checkpoints / f"{job.name}-{job.replications}")
+    for study in studies:
+        shutil.rmtree(checkpoints / f"{study.name}-{study.replications}")
