@@ -7,6 +7,7 @@ library, and starts on a Python that is too old for the project, so that it can 
 import hashlib
 import os
 import platform
+import re
 import shutil
 import subprocess
 import sys
@@ -121,14 +122,23 @@ def pdf() -> None:
     run(PYTHON, "scripts/build_pdf.py", "_build/comovement-and-contagion.pdf")
 
 
+def has_quarto() -> bool:
+    """Whether a Quarto as recent as pyproject.toml asks for is on the PATH."""
+    if not (program := shutil.which("quarto")):
+        return False
+    version = subprocess.run([program, "--version"], capture_output=True, text=True).stdout
+    return tuple(map(int, re.findall(r"\d+", version))) >= (1, 7)
+
+
 @task("book")
 def quarto() -> None:
     """Render the stored outputs with Quarto, to _build/quarto"""
-    install(
-        "quarto",
-        "Quarto could not be installed: quarto-cli downloads it from GitHub, which must be "
-        "reachable. The book and pdf commands need no such download.",
-    )
+    if not has_quarto():
+        install(
+            "quarto",
+            "Quarto could not be installed: quarto-cli downloads it from GitHub. Put Quarto 1.7 or "
+            "later on the PATH instead. The book and pdf commands do not need it.",
+        )
     run(PYTHON, "scripts/render_quarto.py")
 
 

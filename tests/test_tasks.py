@@ -51,6 +51,18 @@ def test_interpreters_that_cannot_serve_are_refused_with_a_reason():
     assert tasks.refusal("3 14 /usr", "darwin", "arm64") == ""
 
 
+@pytest.mark.parametrize(
+    ("version", "installs"), [(None, True), ("", True), ("1.3.450\n", True), ("1.10.2\n", False)]
+)
+def test_quarto_is_installed_only_if_no_recent_one_is_there(monkeypatch, version, installs):
+    monkeypatch.setattr(tasks.shutil, "which", lambda name: None if version is None else name)
+    monkeypatch.setattr(tasks.subprocess, "run", Mock(return_value=Mock(stdout=version)))
+    monkeypatch.setattr(tasks, "install", install := Mock())
+    monkeypatch.setattr(tasks, "run", Mock())
+    tasks.quarto()
+    assert install.called == installs
+
+
 def test_an_unknown_command_lists_the_known_ones():
     with pytest.raises(SystemExit, match=r"book +Run every chapter"):
         tasks.main(["boook"])
