@@ -211,13 +211,7 @@ def _profile(z: float, problem: Problem, coefficients: np.ndarray, share: float)
     """
     inputs, theta, width, x, target = problem
     b2 = np.tanh(z)
-    # The constant's regressor is 1 - b2^(t+1). The days that are done give as many again.
-    x[0, 0], done, power = 1 - b2, 1, b2
-    while done < len(target):
-        earlier, later = x[0, :done], x[0, done : 2 * done]
-        for t in range(len(later)):
-            later[t] = 1 - power + power * earlier[t]
-        done, power = 2 * done, power * power + TINY
+    smooth(np.ones(len(target)), b2, 1 - b2, x[0])
     for j in range(len(inputs)):
         smooth(inputs[j], b2, 1 - b2, x[2 + j])
     return quantile_regression(x, target, theta, coefficients, share * width)
