@@ -29,6 +29,11 @@ function Blocks(blocks)
   return result
 end
 
+-- Only the site has the library's reference.
+function Link(link)
+  if link.target:match("^[%w/]*api[%w/]*%.md") then return link.content end
+end
+
 -- The home page already shows the book's title.
 function Header(header)
   if header.level == 1 and header.identifier == "comovement-and-contagion" then return {} end
