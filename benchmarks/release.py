@@ -119,7 +119,6 @@ def run():
         for name, call in other_calls(prices, file).items():
             ours, theirs = partial(call, cl), partial(call, first)
             ours(), theirs()
-            limit = np.inf if name == "log_returns" else 1.1  # it also screens for faults
             rounds = 3 if seconds(ours) > 1 else 7
             name += ": time over the first release's"
-            yield ratio(name, ours, theirs, rounds=rounds, at_most=limit)
+            yield ratio(name, ours, theirs, rounds=rounds, at_most=1.1)

@@ -78,11 +78,14 @@ def in_time_order(frame: pd.DataFrame, name: str) -> pd.DataFrame:
     return frame.set_axis(index).reindex(_time_order(index, name))
 
 
-def spacing(index: pd.Index) -> float:
+def spacing(index: pd.Index | np.ndarray) -> float:
     """The usual number of days from one row to the next; NaN without dates."""
-    if not isinstance(index, pd.DatetimeIndex) or len(index) < 3:
+    if not np.issubdtype(index.dtype.type, np.datetime64) or len(index) < 3:
         return np.nan
-    return float(np.median(np.diff(np.sort(index.to_numpy())) / np.timedelta64(1, "D")))
+    dates = np.asarray(index)
+    gaps = np.diff(np.sort(dates.view(np.int64)))  # integers sort much faster than dates
+    day = np.datetime64(1, "D").astype(dates.dtype).astype(np.int64)  # in the dates' own unit
+    return float(np.median(gaps) / day)
 
 
 def different_spacing(longer: float, shorter: float) -> bool:

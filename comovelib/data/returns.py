@@ -58,7 +58,8 @@ def log_returns(prices: Table, *, holidays: str = "drop") -> Any:
     check_choice(holidays, "holidays", ("drop", "average", "cumulate"))
     prices = as_table(prices)
     frame, days = in_order(prices)
-    unusable = ((frame <= 0) | np.isinf(frame)).to_numpy()
+    levels = frame.to_numpy()
+    unusable = (levels <= 0) | np.isinf(levels)
     if unusable.any():
         row, column = np.argwhere(unusable)[0]
         raise ValueError(
@@ -67,13 +68,15 @@ def log_returns(prices: Table, *, holidays: str = "drop") -> Any:
             "and set any bad value to NaN."
         )
 
-    common = np.flatnonzero(frame.notna().all(axis=1))
-    returns = 100 * np.log(frame.iloc[common]).diff().iloc[1:]
-    days_spanned = np.diff(common)
+    common = np.flatnonzero(~np.isnan(levels).any(axis=1))
+    changes = 100 * np.diff(np.log(levels.T.take(common, axis=1)))  # one row an asset
+    rows, days_spanned = common[1:], np.diff(common)
     if holidays == "drop":
-        returns = returns.loc[days_spanned == 1]
+        kept = days_spanned == 1
+        changes, rows = changes.compress(kept, axis=1), rows[kept]
     elif holidays == "average":
-        returns = returns.div(days_spanned, axis=0)
+        changes /= days_spanned
+    returns = pd.DataFrame(changes.T, frame.index.take(rows), frame.columns, copy=False)
     if returns.empty:
         raise ValueError(
             "prices has no two consecutive days on which every column has a value. "
@@ -82,7 +85,7 @@ def log_returns(prices: Table, *, holidays: str = "drop") -> Any:
         )
     found = faults(frame, days)
     if holidays != "drop":  # the other two put every return on the days that all assets share
-        found = found[~found["kind"].isin([LOST_WEEKDAY, "spacing"])]
+        found = [fault for fault in found if fault.kind not in (LOST_WEEKDAY, "spacing")]
     warn_once(found)
     if np.ndim(prices) == 1:
         return pd.Series(returns.iloc[:, 0]).rename(getattr(prices, "name", None))

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -19,9 +19,21 @@ LOST_WEEKDAY = "lost weekday"
 WEEKDAYS = ["Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"]
 
 
+class Suspect(NamedTuple):
+    """One row of `check_prices`."""
+
+    asset: Any
+    date: Any
+    kind: str
+    advice: str
+
+
 def in_order(prices: Any) -> tuple[pd.DataFrame, pd.DatetimeIndex | None]:
     """Prices as numbers in time order, with their own labels; and the dates that they stand for."""
-    frame = in_time_order(numeric_frame(prices, "prices"), "prices").dropna(how="all")
+    frame = in_time_order(numeric_frame(prices, "prices"), "prices")
+    closed = np.isnan(frame.to_numpy()).all(axis=1)
+    if closed.any():
+        frame = frame.take(np.flatnonzero(~closed))
     if isinstance(frame.index, pd.PeriodIndex):
         return frame, frame.index.to_timestamp()
     if isinstance(frame.index, pd.DatetimeIndex):
@@ -58,22 +70,24 @@ def _frozen(prices: pd.Series) -> Iterator[Fault]:
         yield first, "frozen", f"{stays}, to {until}. If it did not trade, set the repeats to NaN."
 
 
-def _wrong_day(days: pd.DatetimeIndex) -> Iterator[Fault]:
+def _wrong_day(days: np.ndarray, weekdays: np.ndarray) -> Iterator[Fault]:
     """Midnight in one time zone is another day in the next, which moves the whole trading week."""
-    shares = np.bincount(days.day_of_week, minlength=7) / len(days)
+    shares = np.bincount(weekdays, minlength=7) / len(days)
     for extra, absent, way in ((6, 4, "forward"), (5, 0, "back")):
-        if len(days) >= 10 and spacing(days) == 1 and shares[extra] > 0.1 and shares[absent] < 0.02:
+        if len(days) >= 10 and shares[extra] > 0.1 and shares[absent] < 0.02 and spacing(days) == 1:
             advice = (
                 f"It has prices on {WEEKDAYS[extra]}s and none on {WEEKDAYS[absent]}s, as when "
                 "time stamps are in another zone. Unless that is its week, move its dates a day "
                 f"{way}."
             )
-            yield int(np.argmax(days.day_of_week == extra)), "wrong day", advice
+            yield int(np.argmax(weekdays == extra)), "wrong day", advice
 
 
-def _calendars(frame: pd.DataFrame, days: pd.DatetimeIndex) -> Iterator[tuple[int, int, str, str]]:
+def _calendars(
+    frame: pd.DataFrame, days: np.ndarray, weekdays: np.ndarray
+) -> Iterator[tuple[int, int, str, str]]:
     """Faults that lie between assets: the column and row of each, its kind, and advice."""
-    known = frame.notna().to_numpy()
+    known = ~np.isnan(frame.to_numpy())
     gaps = np.array([spacing(days[column]) for column in known.T])
     finest = int(np.argmin(np.nan_to_num(gaps, nan=np.inf)))
     sparse = [j for j, gap in enumerate(gaps) if different_spacing(gap, gaps[finest])]
@@ -85,19 +99,18 @@ def _calendars(frame: pd.DataFrame, days: pd.DatetimeIndex) -> Iterator[tuple[in
         yield j, int(np.argmax(known[:, j])), "spacing", advice
 
     common = np.flatnonzero(known.all(axis=1))
-    weekdays, lost = days.day_of_week[common[1:]], np.diff(common) > 1
-    for weekday in range(7) if not sparse else []:
-        on_it = weekdays == weekday
-        if lost[on_it].sum() >= max(3, on_it.sum() / 2):
-            row, name = common[1:][on_it & lost][0], WEEKDAYS[weekday]
-            advice = (
-                f"It trades on days when another asset never does, so {lost[on_it].sum()} of "
-                f"{on_it.sum()} {name}s have no return. Pass holidays='cumulate' to log_returns."
-            )
-            yield int(np.argmax(known[row - 1])), row, LOST_WEEKDAY, advice
+    arrivals, lost = weekdays[common[1:]], np.diff(common) > 1
+    totals, losses = np.bincount(arrivals, minlength=7), np.bincount(arrivals[lost], minlength=7)
+    for weekday in np.flatnonzero(losses >= np.maximum(3, totals / 2)) if not sparse else []:
+        row, name = common[1:][(arrivals == weekday) & lost][0], WEEKDAYS[weekday]
+        advice = (
+            f"It trades on days when another asset never does, so {losses[weekday]} of "
+            f"{totals[weekday]} {name}s have no return. Pass holidays='cumulate' to log_returns."
+        )
+        yield int(np.argmax(known[row - 1])), row, LOST_WEEKDAY, advice
 
 
-def faults(frame: pd.DataFrame, days: pd.DatetimeIndex | None) -> pd.DataFrame:
+def faults(frame: pd.DataFrame, days: pd.DatetimeIndex | None) -> list[Suspect]:
     """As `check_prices`, for what `in_order` gives."""
     found = []
     if days is not None and not isinstance(frame.index, pd.DatetimeIndex | pd.PeriodIndex):
@@ -105,24 +118,28 @@ def faults(frame: pd.DataFrame, days: pd.DatetimeIndex | None) -> pd.DataFrame:
             "The dates are not parsed. Their rows are put in time order, but they cannot be "
             "matched with other dates. Use pandas.to_datetime, or read_prices."
         )
-        found.append(("all", frame.index[0], "text dates", advice))
-    for asset, column in frame.items():
-        usable = ((column > 0) & (column < np.inf)).to_numpy()
+        found.append(Suspect("all", frame.index[0], "text dates", advice))
+    dates = np.array([] if days is None else days)
+    weekdays = np.array([] if days is None else days.day_of_week)
+    for asset, column in zip(frame.columns, frame.to_numpy().T, strict=True):
+        usable = (column > 0) & (column < np.inf)
         if usable.sum() < 2:
             continue
-        prices = column[usable]
+        labels = frame.index[usable]
+        prices = pd.Series(column[usable], labels, copy=False)
         own = [*large_moves(prices), *_frozen(prices)]
-        own += [] if days is None else _wrong_day(days[usable])
-        found += [(asset, prices.index[t], kind, advice) for t, kind, advice in sorted(own)]
+        own += [] if days is None else _wrong_day(dates[usable], weekdays[usable])
+        found += [Suspect(asset, labels[t], kind, advice) for t, kind, advice in sorted(own)]
     if days is not None and frame.shape[1] > 1:
-        for j, t, kind, advice in _calendars(frame, days):
-            found.append((frame.columns[j], frame.index[t], kind, advice))
-    return pd.DataFrame(found, columns=["asset", "date", "kind", "advice"])
+        for j, t, kind, advice in _calendars(frame, dates, weekdays):
+            found.append(Suspect(frame.columns[j], frame.index[t], kind, advice))
+    return found
 
 
-def warn_once(found: pd.DataFrame) -> None:
+def warn_once(suspects: list[Suspect]) -> None:
     """One warning, which spells out the first few faults and puts each kind before any repeat."""
-    if len(found):
+    if suspects:
+        found = pd.DataFrame(suspects)
         shown = found.iloc[np.argsort(found.groupby("kind").cumcount(), kind="stable")[:5]]
         lines = [f"{f.asset}, {label(f.date)}: {f.kind}. {f.advice}" for f in shown.itertuples()]
         rest = f" check_prices lists all {len(found)}." if len(found) > len(shown) else ""
@@ -162,4 +179,4 @@ def check_prices(prices: Table) -> pd.DataFrame:
       asset       date   kind
     0  AAPL 2020-08-31  split
     """
-    return faults(*in_order(prices))
+    return pd.DataFrame(faults(*in_order(prices)), columns=Suspect._fields)
