@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 SPLITS = np.array([2, 3, 4, 5, 6, 7, 8, 10, 12, 15, 20, 25, 30, 40, 50])
-LEAST_SPIKE = 0.2  # in logs; every other kind of move is larger
 Fault = tuple[int, str, str]  # the position of the first doubtful price, the kind, and advice
 
 
@@ -14,7 +13,7 @@ def spikes(prices: pd.Series) -> Iterator[Fault]:
     """A price that leaps and comes back on the next day."""
     changes = np.diff(np.log(prices.to_numpy()))
     size = np.minimum(np.abs(changes[:-1]), np.abs(changes[1:]))
-    found = (size > LEAST_SPIKE) & (np.abs(changes[:-1] + changes[1:]) < size / 4)
+    found = (size > 0.2) & (np.abs(changes[:-1] + changes[1:]) < size / 4)
     for t in np.flatnonzero(found):
         nearby = np.abs(changes[max(t - 20, 0) : t + 22])  # in a panic, real prices do this
         if len(changes) > 10 and size[t] <= 15 * np.median(nearby):
@@ -40,8 +39,6 @@ def _tolerance(changes: np.ndarray, t: int) -> float:
 def large_moves(prices: pd.Series) -> Iterator[Fault]:
     """Splits, changes of unit and bad ticks, in one asset's prices without NaN."""
     changes = np.diff(np.log(prices.to_numpy()))
-    if np.abs(changes).max() <= LEAST_SPIKE:
-        return
     ticks = {t: fault for t, *fault in spikes(prices)}
     days = [int(t) for t in np.flatnonzero(np.abs(changes) > 0.39)]
     while days:
